@@ -1,0 +1,41 @@
+# Every target creates .venv and installs what it needs on first use.
+PYTHON ?= python3
+BIN := .venv/bin
+RUNTIME := .venv/runtime.stamp
+DEVELOPMENT := .venv/development.stamp
+# Exported modules are linted but never formatted: their text comes from the notebooks.
+FORMATTED := $(wildcard nbs tests examples)
+
+.PHONY: demo test lint format export check-export
+
+demo: $(RUNTIME)
+	$(BIN)/python examples/demo.py
+
+test: $(DEVELOPMENT)
+	$(BIN)/pytest -n 2
+
+lint: $(DEVELOPMENT)
+	$(BIN)/ruff check wgof_nb $(FORMATTED)
+	$(BIN)/ruff format --check $(FORMATTED)
+	$(BIN)/mypy
+
+format: $(DEVELOPMENT)
+	$(BIN)/ruff format $(FORMATTED)
+
+export: format
+	$(BIN)/nbdev-clean
+	$(BIN)/nbdev-export
+
+check-export: $(DEVELOPMENT)
+	.ci/check-export
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(RUNTIME): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(DEVELOPMENT): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,bench]'
+	touch $@ $(RUNTIME)
