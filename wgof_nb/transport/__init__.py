@@ -1,0 +1,1 @@
+"""Internal: semi-discrete optimal transport. It knows no statistics."""
