@@ -1,0 +1,1 @@
+"""Internal: the test, its Monte Carlo engine and its results."""
