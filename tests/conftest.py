@@ -1,0 +1,22 @@
+"""Fixtures for more than one test file."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from wgof_nb.transport import ascent
+
+DISTANCES = Path(__file__).parent / "data" / "distances"
+
+
+@pytest.fixture(scope="session")
+def reference_sample():
+    """A function from a file's name in `data/distances` to its rows."""
+    return lambda name: np.loadtxt(DISTANCES / name, delimiter=",")
+
+
+@pytest.fixture
+def hurried_solver(monkeypatch):
+    """The solvers stop after one round, converged or not."""
+    monkeypatch.setattr(ascent, "_MOST_ROUNDS", 1)

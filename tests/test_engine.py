@@ -1,0 +1,128 @@
+"""Replicates do not depend on where they run, and a run is a good guest in its process."""
+
+import json
+import multiprocessing
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from wgof_nb import gof
+from wgof_nb.distributions import Normal
+from wgof_nb.errors import ModelError, ModelWarning
+from wgof_nb.families import Family, Group
+
+ROWS = np.random.default_rng(0).normal(size=(200, 2))
+LINE = ROWS[:20, 0]
+
+
+def replicates(data, n_resamples=24, rng=3, **options):
+    return gof(data, n_resamples=n_resamples, rng=rng, **options).null_distribution.tolist()
+
+
+@pytest.mark.parametrize("workers", [1, 5])
+def test_threads_give_the_same_replicates(workers):
+    with ThreadPoolExecutor(workers) as pool:
+        assert replicates(ROWS, executor=pool) == replicates(ROWS)
+        assert pool.submit(abs, -1).result() == 1, "the caller's executor stays open"
+
+
+def test_processes_give_the_same_replicates():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert replicates(ROWS, 6, executor=pool) == replicates(ROWS, 6)
+
+
+def test_more_replicates_extend_fewer_and_none_repeats():
+    many = replicates(LINE, 200)
+    assert many[:24] == replicates(LINE)
+    assert len(set(many)) == 200
+
+
+def test_a_generator_advances_and_no_seed_means_fresh_replicates():
+    rng = np.random.default_rng(3)
+    assert replicates(LINE, rng=rng) == replicates(LINE, rng=3)
+    assert replicates(LINE, rng=rng) != replicates(LINE, rng=3)
+    assert replicates(LINE, rng=None) != replicates(LINE, rng=None)
+
+
+def fragile_family(limit):
+    """A location family whose estimator fails when the first value exceeds `limit`."""
+
+    def centre(x):
+        if x[0, 0] > limit:
+            raise ArithmeticError("no estimate")
+        return {"loc": x.mean(axis=0)}
+
+    return Family("fragile", lambda _: Normal([0], [[1]]), group=Group("location", centre))
+
+
+def test_a_few_failed_replicates_are_kept_and_count_as_extreme():
+    with pytest.warns(ModelWarning, match="replicates failed.*no estimate"):
+        result = gof(LINE, fragile_family(1.9), n_resamples=299, rng=0)
+    assert len(result.null_distribution) == 299
+    assert np.isposinf(result.null_distribution).any()
+
+
+def test_many_failed_replicates_give_no_pvalue():
+    with pytest.raises(ModelError, match=r"too many.*no estimate"):
+        gof(LINE, fragile_family(0.3), n_resamples=99, rng=0)
+
+
+@pytest.mark.parametrize("progress", [None, False, True])
+def test_progress_in_a_pipe_shows_only_on_request(capsys, progress):
+    replicates(LINE, progress=progress)
+    out, err = capsys.readouterr()
+    assert not out
+    assert "24/24" in err if progress else not err
+
+
+FRESH_PROCESS = """
+import json, sys
+import numpy as np
+import wgof_nb
+
+extras = {"nbdev", "fastcore", "ot", "ott", "pandas", "dask", "matplotlib"} & set(sys.modules)
+import jax
+
+jax.config.update("jax_enable_x64", True)
+result = wgof_nb.gof(np.random.default_rng(0).normal(size=(200, 2)), n_resamples=6, rng=3)
+print(json.dumps([sorted(extras), jax.config.jax_enable_x64, result.null_distribution.tolist()]))
+"""
+
+
+def test_a_fresh_process_loads_no_extras_and_agrees_with_double_precision_on():
+    command = [sys.executable, "-c", FRESH_PROCESS]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert json.loads(run.stdout) == [[], True, replicates(ROWS, 6)]
+
+
+ENDLESS_RUN = """
+import signal
+import numpy as np
+from wgof_nb import gof
+
+# A process started in the background inherits an ignored SIGINT.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+gof(np.random.default_rng(0).normal(size=20), n_resamples=10**9, progress=True)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
+def test_ctrl_c_stops_a_long_run():
+    with subprocess.Popen([sys.executable, "-c", ENDLESS_RUN], stderr=subprocess.PIPE) as child:
+        try:
+            # The bar is drawn once at the start, and again when replicates have come in.
+            shown = b""
+            while shown.count(b"/1000000000") < 2:
+                shown += (more := child.stderr.read1())
+                assert more, shown
+            child.send_signal(signal.SIGINT)
+            _, err = child.communicate(timeout=20)
+        finally:
+            child.kill()
+    assert b"KeyboardInterrupt" in err
+    assert child.returncode == -signal.SIGINT
