@@ -253,10 +253,10 @@ def test_the_default_precision_of_jax_is_left_alone(rows):
 
 
 @pytest.mark.usefixtures("hurried_solver")
-def test_a_solve_that_does_not_converge_says_so(reference_sample):
+def test_a_solve_that_does_not_converge_says_so(rows):
     with pytest.warns(AccuracyWarning, match="did not converge"):
-        result = wasserstein(reference_sample("heavy.csv"), PLANE)
-    assert abs(result.cost - 1.022471) <= result.error
+        result = wasserstein(rows, PLANE)
+    assert abs(result.cost - 0.088609) <= result.error
 
 
 @pytest.mark.parametrize(
