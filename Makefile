@@ -6,13 +6,20 @@ DEVELOPMENT := .venv/development.stamp
 # Exported modules are linted but never formatted: their text comes from the notebooks.
 FORMATTED := $(wildcard nbs tests examples)
 
-.PHONY: demo test lint format export check-export
+.PHONY: demo test benchmark lint format export check-export
 
 demo: $(RUNTIME)
 	$(BIN)/python examples/demo.py
 
 test: $(DEVELOPMENT)
 	$(BIN)/pytest -n 2
+
+# One notebook at a time: measurements must not compete for the cores.
+benchmark: $(DEVELOPMENT)
+	for notebook in nbs/benchmarks/*.ipynb; do \
+		$(BIN)/nbdev-test $$notebook --flags slow --save --n-workers 0 || exit 1; \
+		$(BIN)/nbdev-clean --fname $$notebook; \
+	done
 
 lint: $(DEVELOPMENT)
 	$(BIN)/ruff check wgof_nb $(FORMATTED)
