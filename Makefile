@@ -11,15 +11,16 @@ FORMATTED := $(wildcard nbs tests examples)
 demo: $(RUNTIME)
 	$(BIN)/python examples/demo.py
 
+# Tests and notebooks run in many processes, which share their compiled kernels through JAX's cache.
+test test-slow: export JAX_COMPILATION_CACHE_DIR := $(CURDIR)/.venv/kernels
+test test-slow: export JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS := 0
+test test-slow: export OMP_NUM_THREADS := 1
+
 test: $(DEVELOPMENT)
 	$(BIN)/pytest -n 2
 
-# One notebook at a time: measurements must not compete for the cores.
-benchmark: $(DEVELOPMENT)
-	for notebook in nbs/benchmarks/*.ipynb; do \
-		$(BIN)/nbdev-test $$notebook --flags slow --save --n-workers 0 || exit 1; \
-		$(BIN)/nbdev-clean --fname $$notebook; \
-	done
+test-slow: $(DEVELOPMENT)
+	$(BIN)/pytest -n 2 -m slow
 
 lint: $(DEVELOPMENT)
 	$(BIN)/ruff check wgof_nb $(FORMATTED)

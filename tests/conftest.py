@@ -18,5 +18,5 @@ def reference_sample():
 
 @pytest.fixture
 def hurried_solver(monkeypatch):
-    """The solvers stop after one round, converged or not."""
-    monkeypatch.setattr(ascent, "_MOST_ROUNDS", 1)
+    """The solvers stop at the first potential, converged or not."""
+    monkeypatch.setattr(ascent, "_MOST_ROUNDS", 0)

@@ -7,6 +7,7 @@ __all__ = ['plain', 'describe_family', 'GofResult']
 
 # %% ../../nbs/api/inference/result.ipynb #3791c33f
 import math
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ..distributions.base import Distribution, format_array
+from ..distributions.base import Distribution
 from ..families.family import Family
 from ..families.groups import Params
 from .pvalues import critical_value
@@ -45,7 +46,10 @@ def describe_family(family: Family) -> str:
 def _brief(value: object) -> str:
     if isinstance(value, float | np.floating):
         return f"{value:.4g}"
-    return format_array(value) if isinstance(value, np.ndarray) else str(value)
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        formats: Any = {"float_kind": "{:.4g}".format}
+        return np.array2string(value, 80, separator=", ", threshold=36, formatter=formats)
+    return str(value)
 
 # %% ../../nbs/api/inference/result.ipynb #7acda1a9
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,7 +134,9 @@ class GofResult:
     def __repr__(self) -> str:
         lines = _summary(self)
         width = max(len(label) for label, _ in lines)
-        return "\n".join([_TITLE, *(f"  {label:<{width}}  {text}" for label, text in lines)])
+        indent = "\n" + " " * (width + 4)
+        rows = (f"  {label:<{width}}  {indent.join(text.splitlines())}" for label, text in lines)
+        return "\n".join([_TITLE, *rows])
 
 
 _EXPORTED = (
@@ -157,7 +163,7 @@ def _summary(result: GofResult) -> list[tuple[str, str]]:
     low, high = result.pvalue_interval
     error = f"numerical error up to {result.statistic_error:.1g}"
     return [
-        ("null", describe_family(result._measurement.member.family)),
+        ("null", textwrap.fill(describe_family(result._measurement.member.family), 80)),
         ("data", f"{result.n} rows{omitted}, {result.dim} column{'s' * (result.dim > 1)}"),
         ("method", f"{result.method} test, {level} level, {result.n_resamples} replicates"),
         ("statistic", f"W_{result.p:g}^{result.p:g} = {result.statistic:.4g} ({error})"),

@@ -10,18 +10,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
+from jax import lax
 
-from .compiler import single
-from .dual import find_candidates
+from .compiler import kernel, single
+from .dual import dual_terms, find_candidates
 from .lbfgs import lbfgs
-from .local import Controls, Proposal, leash_lengths
+from .local import Controls, LocalProblem, Proposal, leash_lengths
 from .quadrature import Points
 from .sag import sag
 from .sites import Array, Sites
 
 # %% ../../nbs/api/transport/ascent.ipynb #773b31b6
-SOLVERS: dict[str, Callable[..., Proposal]] = {"auto": lbfgs, "sag": sag}
+SOLVERS: dict[str, Callable[[LocalProblem], Proposal]] = {"auto": lbfgs, "sag": sag}
 
 
 @dataclass(frozen=True)
@@ -43,29 +45,75 @@ class Summit(NamedTuple):
     """Where a climb ended."""
 
     potential: Array
-    shortfall: float  # the part of the value that may be left, if the climb did not converge
+    shortfall: Array  # the part of the value that may be left, if the climb did not converge
 
 # %% ../../nbs/api/transport/ascent.ipynb #d6159e7e
-_REACH = 0.5
+_REACH = 2.0
+_BLUR = 1.6  # the most that is accepted, relative to the value and to the first smoothing
 _MOST_ROUNDS = 60
+
+
+def _safe_step(
+    value_at: Callable[[Array], Array], change: Array, floor: Array
+) -> tuple[Array, Array, Array]:
+    """The first of `change`, a third of it, ... that stays above `floor`; and the full value."""
+
+    def shorten(state: tuple[Array, ...]) -> tuple[Array, ...]:
+        part, _, full = state
+        value = value_at(part * change)
+        return part / 3, value, jnp.where(part == 1, value, full)
+
+    start = tuple(jnp.array([1, -jnp.inf, 0]))
+    part, value, full = lax.while_loop(lambda s: ~(s[1] >= floor) & (s[0] > 0.01), shorten, start)
+    return jnp.where(value >= floor, 3 * part * change, 0), part < 0.3, full
+
+
+class _Round(NamedTuple):
+    potential: Array
+    smoothing: Array
+    reach: Array
+    left: Array
+    number: Array
+
+# %% ../../nbs/api/transport/ascent.ipynb #47f30571
+@kernel
+def _climb(
+    sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
+) -> Summit:
+    first_smoothing, tolerance, most_rounds = limits
+    lengths, tolerable_blur = leash_lengths(sites), _BLUR * first_smoothing
+
+    def advance(state: _Round) -> _Round:
+        v, smoothing, reach, _, number = state
+        found = find_candidates(sites, v, points, p=p)
+        controls = Controls(smoothing, reach, tolerance / 4)
+        change, gain, doubt, blur = SOLVERS[solver](
+            LocalProblem(sites, lengths, found, controls, width)
+        )
+        unit = jnp.abs(found.value + gain) + 1e-30
+        step, is_cut, value = _safe_step(
+            lambda step: dual_terms(sites, v + step, points, p=p).sum(),
+            change - (sites.masses * change).sum(),
+            found.value - 2 * tolerance * unit,
+        )
+        missed, excess = found.value + gain - value, blur / unit / tolerable_blur
+        left = (doubt * jnp.maximum(1, _REACH / 4 / reach) + missed + blur * (excess > 1)) / unit
+        broken = missed / (jnp.abs(gain) + tolerance * unit / 4)
+        return _Round(
+            v + step,
+            smoothing * jnp.where(excess > 1, jnp.maximum(0.2, 0.8 / excess), 1),
+            reach * jnp.where(is_cut | (broken > 0.5), 0.4, jnp.where(broken < 0.1, 2, 1)),
+            jnp.where(jnp.isnan(left), 1, left + jnp.abs(gain) / unit * is_cut),
+            number + 1,
+        )
+
+    first = _Round(start, first_smoothing, *jnp.array([_REACH, 1, 0]))
+    end = lax.while_loop(lambda s: (s.left > tolerance) & (s.number < most_rounds), advance, first)
+    return Summit(end.potential, jnp.where(end.left > tolerance, end.left, 0))
 
 
 def climb(sites: Sites, potential: Array, points: Points, search: Search) -> Summit:
     """Improve `potential` until the dual on `points` stops rising."""
-    lengths, potential = leash_lengths(sites), np.asarray(potential)
-    best, best_value, reach, left = potential, -np.inf, _REACH, np.inf
-    for _ in range(_MOST_ROUNDS):
-        found = find_candidates(sites, potential, points, p=search.p)
-        controls = Controls(*map(single, (search.smoothing, reach, search.tolerance / 4)))
-        proposal = SOLVERS[search.solver](sites, lengths, found, controls, width=search.width)
-        change, gain, doubt, value = map(np.asarray, (*proposal, found.value))
-        if not value >= best_value - 2 * search.tolerance * abs(best_value):
-            potential, reach = best + (potential - best) / 3, reach / 2
-            continue
-        best, best_value = potential, float(value)
-        potential = best + change - sites.masses @ change
-        left = float(doubt * _REACH / reach + gain / 10) / (abs(best_value) + 1e-30)
-        if left <= search.tolerance:
-            return Summit(potential, 0.0)
-        reach = min(1.3 * reach, _REACH)
-    return Summit(best, left)
+    limits = single([search.smoothing, search.tolerance, _MOST_ROUNDS])
+    options = {"p": search.p, "solver": search.solver, "width": search.width}
+    return _climb(sites, potential, points, limits, **options)

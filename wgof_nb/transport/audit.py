@@ -15,6 +15,7 @@ from ..inputs import FloatArray
 from .budget import Method
 from .problem import Problem, Solution
 from .quadrature import Law
+from .sweep import LARGEST_UNPRUNED_SIZE, SMALLEST_EXPANDED_DIM
 
 # %% ../../nbs/api/transport/audit.ipynb #3a312a39
 _FIRST_FRESH_STREAM = 1000
@@ -39,6 +40,15 @@ def _beyond_reach(problem: Problem, points: Any, terms: FloatArray) -> float:
     return float(abs(farthest) * index / (index - p))
 
 
+def _rounding(problem: Problem, solution: Solution) -> float:
+    """The error from expanding squares around the law's centre, in single precision."""
+    if problem.law.dim < SMALLEST_EXPANDED_DIM or problem.size > LARGEST_UNPRUNED_SIZE:
+        return 0.0
+    p, placed = problem.method.p, solution.placed
+    square = (solution.cost / placed.cost_unit) ** (2 / p)
+    return float(p * 2e-7 * problem.law.dim * placed.zoom**2 / square * solution.cost)
+
+
 def audit(problem: Problem, solution: Solution) -> Audit:
     """Check `solution` against a more careful one."""
     placed, effort = solution.placed, problem.method.effort
@@ -52,6 +62,7 @@ def audit(problem: Problem, solution: Solution) -> Audit:
         blocks.append((new.sum(), new.sum() - old.sum(), _beyond_reach(problem, points, new)))
     values, improvements, tails = placed.cost_unit * np.array(blocks).T
     known = abs(solution.cost - values.mean()) + tails.mean() + solution.shortfall * solution.cost
+    known += _rounding(problem, solution)
     improvement, noise = abs(improvements.mean()), values.std(ddof=1) / np.sqrt(len(values))
     floor = problem.method.tolerance / 20 * solution.cost  # rounding, and bias that both share
     return Audit(

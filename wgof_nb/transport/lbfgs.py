@@ -11,10 +11,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import lax
 
-from .compiler import kernel
-from .dual import Candidates
-from .local import Controls, LocalProblem, Proposal
-from .sites import Array, Sites
+from .local import LocalProblem, Proposal
+from .sites import Array
 
 # %% ../../nbs/api/transport/lbfgs.ipynb #89ce85c3
 _MEMORY = 5
@@ -51,12 +49,8 @@ class _Climb(NamedTuple):
     count: Array
 
 
-@kernel
-def lbfgs(
-    sites: Sites, lengths: Array, found: Candidates, controls: Controls, *, width: int
-) -> Proposal:
+def lbfgs(problem: LocalProblem) -> Proposal:
     """Maximize the local problem."""
-    problem = LocalProblem(sites, lengths, found, controls, width)
 
     def advance(climb: _Climb) -> _Climb:
         gain, gradient = problem.gain_and_gradient(climb.change + climb.trial)
@@ -79,4 +73,4 @@ def lbfgs(
     zero, history = jnp.zeros(problem.size), jnp.zeros((_MEMORY, problem.size))
     start = _Climb(zero, jnp.array(-jnp.inf), zero, zero, history, history, zero[0], jnp.array(0))
     end = lax.while_loop(is_worthwhile, advance, start)
-    return Proposal(end.change, end.gain, end.doubt + 10 * problem.leash(end.change)[0])
+    return Proposal.of(problem, end.change, end.doubt)

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from .dual import FAR, Candidates
+from .dual import Candidates
 from .sites import Array, Sites
+from .sweep import FAR
 
 # %% ../../nbs/api/transport/local.ipynb #90248ca1
 def gather(values: Array, index: Array) -> Array:
@@ -49,10 +50,10 @@ def _leashed_sites(size: int) -> Array:
 def leash_lengths(sites: Sites) -> Array:
     """The distance from each site to those that it is tied to, in cell widths and at least 1."""
     others = _leashed_sites(len(sites.masses))
-    offsets = (sites.positions - sites.positions[others]).astype(np.float64)
-    distances = np.sqrt(np.einsum("kid,kid->ki", offsets, offsets))
-    width = np.sort(distances, axis=0)[1] + 1e-9
-    return (distances / np.maximum(width, width[others])).clip(1, 1e6).astype(np.float32)
+    distances = jnp.sqrt(((sites.positions - sites.positions[others]) ** 2).sum(axis=-1))
+    nearest = distances.min(axis=0)
+    width = jnp.where(distances > nearest, distances, distances.max(axis=0)).min(axis=0) + 1e-9
+    return (distances / jnp.maximum(width, width[others])).clip(1, 1e6)
 
 # %% ../../nbs/api/transport/local.ipynb #4a659688
 def _patches(size: int) -> tuple[Array, Array]:
@@ -70,6 +71,9 @@ class Controls(NamedTuple):
     tolerance: Array  # the gain, relative to the value, that is not worth further steps
 
 # %% ../../nbs/api/transport/local.ipynb #b3b0fce0
+_WIDEST_SPAN = 60  # in mean costs; outliers and a large p make gaps far wider than cells
+
+
 class LocalProblem:
     """The function `G` around one potential. It exists only while a kernel is being traced."""
 
@@ -78,10 +82,12 @@ class LocalProblem:
     ) -> None:
         self.masses, self.weights, self.size = sites.masses, found.weights, len(sites.masses)
         self.sites, self.gaps = found.sites[:width], found.gaps[:width]
-        self.negligible = controls.tolerance * jnp.abs(found.value)
+        self.smoothing = controls.smoothing
+        self.negligible = controls.tolerance * jnp.maximum(found.cost, found.value)
 
         span = reduce(jnp.maximum, list(jnp.where(found.gaps < FAR / 2, found.gaps, 0)))
-        typical = (self.weights * span).sum() + 1e-4 * jnp.abs(found.value) + 1e-20
+        span = jnp.minimum(span, _WIDEST_SPAN * found.cost)
+        typical = (self.weights * span).sum() + 1e-4 * found.cost + 1e-20
         span = 0.6 * span + 0.4 * typical
         self.temperature = controls.smoothing * span
 
@@ -139,5 +145,16 @@ class Proposal(NamedTuple):
     """The outcome of one round."""
 
     change: Array
-    gain: Array  # what the local problem expects of the change
+    gain: Array  # the rise in the unsmoothed dual, if the lists miss no winner
     doubt: Array  # what may be left: the gain of the last steps, and what the leash held back
+    blur: Array  # what sharing points between sites adds to the cost: a bound on smoothing's bias
+
+    @classmethod
+    def of(cls, problem: LocalProblem, change: Array, doubt: Array) -> "Proposal":
+        """The proposal of a solver that ended at `change`, with `doubt` left to climb."""
+        scores = gather(change, problem.sites) - problem.gaps
+        rises = reduce(jnp.maximum, list(scores))
+        odds = jnp.exp((scores - rises) / problem.temperature)
+        excess = reduce(jnp.add, list(odds * (rises - scores))) / reduce(jnp.add, list(odds))
+        gain = (problem.masses * change).sum() - (problem.weights * rises).sum()
+        return cls(change, gain, doubt + 10 * problem.leash(change)[0], problem.weights @ excess)

@@ -26,7 +26,7 @@ def _coarsened(sites: Sites) -> Sites:
     used = totals > 0
     return Sites.of(moments[used] / totals[used, None], totals[used], padded_size(len(totals)))
 
-# %% ../../nbs/api/transport/multiscale.ipynb #1a1127f9
+# %% ../../nbs/api/transport/multiscale.ipynb #31d1fbed
 _NEIGHBOURS = 6
 
 
@@ -45,15 +45,14 @@ def _cell_centres(sites: Sites, potential: Array, points: Points, p: float) -> F
 def _refined(fine: Sites, coarse: Sites, potential: Array, centres: FloatArray, p: float) -> Array:
     x = fine.positions.astype(np.float64)
     known = coarse.positions[coarse.masses > 0].astype(np.float64)
-    distances, near = KDTree(known).query(x, range(1, min(_NEIGHBOURS, len(known)) + 1))
-    shares = np.exp(-3 * (distances / (distances[:, -1:] + 1e-30)) ** 2)
-    shares /= shares.sum(axis=1, keepdims=True)
-    borders = (centres[near] + np.einsum("ik,ikd->id", shares, centres[near])[:, None]) / 2
-    own, theirs = (np.linalg.norm(z - borders, axis=-1) ** p for z in (x[:, None], known[near]))
-    refined = (shares * (potential[near] + own - theirs)).sum(axis=1)
+    _, near = KDTree(known).query(x, range(1, min(_NEIGHBOURS, len(known)) + 1))
+    own, theirs = (
+        np.linalg.norm(z - centres[near], axis=-1) ** p for z in (x[:, None], known[near])
+    )
+    refined = (potential[near] + own - theirs).min(axis=1)
     return padded(refined - fine.masses @ refined, len(x))
 
-# %% ../../nbs/api/transport/multiscale.ipynb #2d8ce27b
+# %% ../../nbs/api/transport/multiscale.ipynb #1a1127f9
 def find_potential(
     sites: Sites, first_points: Points, points_for: Callable[[int], Points], search: Search
 ) -> Summit:
@@ -63,7 +62,7 @@ def find_potential(
         start = first_potential(sites, first_points, p=search.p)
     else:
         coarse = _coarsened(sites)
-        potential = find_potential(coarse, first_points, points_for, search).potential
+        potential = np.asarray(find_potential(coarse, first_points, points_for, search).potential)
         centres = _cell_centres(coarse, potential, points_for(len(coarse.masses)), search.p)
         start = _refined(sites, coarse, potential, centres, search.p)
     return climb(sites, start, points_for(size), search)

@@ -14,13 +14,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..inputs import FloatArray
+from .ascent import Summit
 from .budget import Method, measure_size, search_size
 from .compiler import single
-from .dual import LARGEST_UNPRUNED_SIZE, dual_terms
+from .dual import dual_terms
 from .multiscale import find_potential
 from .quadrature import TILE, Law, Points, weighted_points
 from .quantile import QuantileFunction, sorted_plan
 from .sites import Array, Indices, Sites, merge_ties, padded_size
+from .sweep import LARGEST_UNPRUNED_SIZE
 
 # %% ../../nbs/api/transport/problem.ipynb #e8cb321f
 @dataclass(frozen=True, eq=False)
@@ -107,7 +109,7 @@ class Problem:
         sites = Sites.of(positions, masses, self.size)
         return Placed(positions, masses, site_of_row, sites, zoom, cost_unit)
 
-    def search(self, placed: Placed, streams: range, finer: bool = False) -> tuple[Array, float]:
+    def search(self, placed: Placed, streams: range, finer: bool = False) -> Summit:
         """The mean of the potentials found on each stream's points, and the largest shortfall."""
         search = self.method.search(self.law.dim)
         first_points = placed.zoomed(self._first_points)
@@ -120,8 +122,10 @@ class Problem:
             )
             for stream in streams
         ]
-        potential = sum(summit.potential for summit in summits) / np.float32(len(summits))
-        return potential, max(summit.shortfall for summit in summits)
+        if len(summits) == 1:
+            return summits[0]  # untouched, so that the next kernel is queued without a wait
+        potentials, shortfalls = zip(*summits, strict=True)
+        return Summit(np.mean(potentials, axis=0), np.max(shortfalls))
 
     def terms(self, placed: Placed, potential: Array, points: Any) -> FloatArray:
         """Numbers that sum to the cost, in the problem's units, as measured on `points`."""
@@ -141,4 +145,5 @@ class Problem:
                 f"The transport cost cannot be computed for p={self.method.p:g}: the costs span "
                 "too many orders of magnitude, or the null is not continuous. Use a smaller p."
             )
-        return Solution(value / len(streams) * placed.cost_unit, shortfall, placed, potential)
+        cost = float(value) / len(streams) * placed.cost_unit
+        return Solution(cost, float(shortfall), placed, np.asarray(potential))

@@ -14,6 +14,7 @@ from scipy import special
 from scipy.stats import qmc
 
 from ..inputs import FloatArray
+from .compiler import aligned
 from .sites import Array, spatial_order
 
 # %% ../../nbs/api/transport/quadrature.ipynb #e5aaa754
@@ -69,8 +70,8 @@ TILE = 512
 class Points(NamedTuple):
     """Weighted points as kernels take them."""
 
-    coordinates: Array  # (tiles, dim, TILE)
-    weights: Array  # (tiles, TILE)
+    coordinates: Array  # (tiles, dim, length)
+    weights: Array  # (tiles, length)
 
     @classmethod
     def of(cls, points: FloatArray, weights: FloatArray, *, compact: bool = False) -> "Points":
@@ -78,11 +79,10 @@ class Points(NamedTuple):
         if compact:
             order = spatial_order(points, TILE)
             points, weights = points[order], weights[order]
-        tiles = points.reshape(-1, TILE, points.shape[1]).transpose(0, 2, 1)
-        return cls(
-            np.ascontiguousarray(tiles, dtype=np.float32),
-            weights.reshape(-1, TILE).astype(np.float32),
-        )
+        # Long tiles spread XLA's overhead for each step; short ones let a sweep skip more sites.
+        length = TILE if compact else min(4 * TILE, len(points))
+        tiles = points.reshape(-1, length, points.shape[1]).transpose(0, 2, 1)
+        return cls(aligned(tiles), aligned(weights.reshape(-1, length)))
 
     def as_rows(self) -> FloatArray:
         """The points, one to a row."""

@@ -10,10 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from .compiler import kernel
-from .dual import Candidates
-from .local import Controls, LocalProblem, Proposal, scatter, soft_assignment
-from .sites import Array, Sites
+from .local import LocalProblem, Proposal, scatter, soft_assignment
+from .sites import Array
 
 # %% ../../nbs/api/transport/sag.ipynb #fb7dead0
 _BLOCKS = 16
@@ -26,15 +24,11 @@ def _in_blocks(values: Array) -> Array:
     return jnp.moveaxis(values.reshape(*values.shape[:-1], -1, _BLOCKS), -1, 0)
 
 
-@kernel
-def sag(
-    sites: Sites, lengths: Array, found: Candidates, controls: Controls, *, width: int
-) -> Proposal:
+def sag(problem: LocalProblem) -> Proposal:
     """Maximize the local problem."""
-    problem = LocalProblem(sites, lengths, found, controls, width)
     candidates, gaps = _in_blocks(problem.sites), _in_blocks(problem.gaps)
     weights, temperature = _in_blocks(problem.weights), _in_blocks(problem.temperature)
-    longest_step = controls.smoothing * problem.site_span * 4 / _BLOCKS
+    longest_step = problem.smoothing * problem.site_span * 4 / _BLOCKS
 
     def step(state: tuple[Array, ...], block: Array) -> tuple[tuple[Array, ...], None]:
         change, stored, average, rate = state
@@ -63,5 +57,5 @@ def sag(
         return (carry[2] > problem.negligible) & (carry[4] < len(_PICKS))
 
     start = jnp.zeros(problem.size), *jnp.array([0, jnp.inf, _RATE]), jnp.array(0)
-    change, gain, doubt, *_ = lax.while_loop(is_worthwhile, run_passes, start)
-    return Proposal(change, gain, doubt + 10 * problem.leash(change)[0])
+    change, _, doubt, *_ = lax.while_loop(is_worthwhile, run_passes, start)
+    return Proposal.of(problem, change, doubt)

@@ -6,19 +6,21 @@
 __all__ = ['first_potential']
 
 # %% ../../nbs/api/transport/sinkhorn.ipynb #388c3d38
+import math
 from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import lax
 
 from .compiler import kernel
-from .dual import pair_costs
 from .quadrature import Points
 from .sites import Array, Sites
+from .sweep import from_squares
 
 # %% ../../nbs/api/transport/sinkhorn.ipynb #ddbdca84
-_COOLING = 0.35
-_STEPS_PER_STAGE = 10
+_PROBES = 32  # the points on which the concentration of the plan is judged
+_COOLING = 0.3
+_STEPS_PER_STAGE = 7
 _OVER_RELAXATION = 1.6
 _LARGEST_EXPONENT = 20.0  # keeps every product and square below float32's overflow
 
@@ -30,7 +32,7 @@ class _Stage(NamedTuple):
     is_cold: Array
 
 
-def _rescale(plan: Array, masses: Array, weights: Array) -> tuple[Array, Array]:
+def _rescale(plan: Array, masses: Array, weights: Array, n_steps: int) -> tuple[Array, Array]:
     """The logarithms of the factors that balance the plan's rows and columns."""
 
     def step(index: Array, logs: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -42,32 +44,47 @@ def _rescale(plan: Array, masses: Array, weights: Array) -> tuple[Array, Array]:
         return rows.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT), columns
 
     start = jnp.zeros_like(masses), jnp.zeros_like(weights)
-    logs: tuple[Array, Array] = lax.fori_loop(0, _STEPS_PER_STAGE, step, start)
+    logs: tuple[Array, Array] = lax.fori_loop(0, n_steps, step, start)
     return logs
 
 # %% ../../nbs/api/transport/sinkhorn.ipynb #e6626f48
+def _rough_exp(z: Array) -> Array:
+    """`exp(z)` within 4%, by writing `z / log(2)` into the exponent's bits (Schraudolph, 1999)."""
+    bits = z.clip(-40, _LARGEST_EXPONENT) * (2**23 / math.log(2)) + (127 - 0.043) * 2**23
+    return lax.bitcast_convert_type(bits.astype(jnp.int32), jnp.float32)
+
+
 @kernel
 def first_potential(sites: Sites, points: Points, *, p: float) -> Array:
     """A smooth potential near the best one, from one tile of points."""
     masses, weights = sites.masses, points.weights[0]
-    costs = pair_costs(sites.positions, points.coordinates[0], p)
-    hottest = costs @ weights  # the potential at infinite temperature
-    costs -= hottest[:, None]
+    x, y = sites.positions, points.coordinates[0]
+    costs = from_squares(jnp.abs((x * x).sum(axis=1)[:, None] + (y * y).sum(axis=0) - 2 * x @ y), p)
+    # A far sample's costs share a large part, which would take all of single precision's digits.
+    nearest = costs.min(axis=1)
+    costs -= nearest[:, None]
     few_sites = 3 + 4 * len(masses) / len(weights)
+    n_steps = round(_STEPS_PER_STAGE * max(1, p / 2) ** 2)
 
     def cool(stage: _Stage) -> _Stage:
         v, f, temperature, _ = stage
-        plan = jnp.exp(((v[:, None] + f - costs) / temperature).clip(-40, _LARGEST_EXPONENT))
-        rows, columns = _rescale(plan, masses, weights)
+        plan = _rough_exp((v[:, None] + f - costs) * (1 / temperature))
+        rows, columns = _rescale(plan, masses, weights, n_steps)
         v, f = v + temperature * rows, f + temperature * columns
+        v, f = v - masses @ v, f + masses @ v
         scaled = masses * jnp.exp(rows)
-        concentration = weights @ ((scaled**2 @ plan**2) / ((scaled @ plan) ** 2 + 1e-37))
-        negligible = jnp.maximum(3e-3 * (masses @ (hottest + v) + weights @ f), 1e-7 * spread)
+        shares = scaled[:, None] * plan[:, :_PROBES]
+        concentration = ((shares**2).sum(axis=0) / (shares.sum(axis=0) ** 2 + 1e-37)).mean()
+        value = masses @ nearest + weights @ f
+        negligible = jnp.maximum(3e-3 * value, 1e-6 * (masses @ jnp.abs(v)) + 1e-14 * spread)
         is_cold = (concentration * few_sites > 1) | ~(temperature > negligible)
         return _Stage(v, f, temperature * _COOLING, is_cold)
 
-    start = masses @ costs
-    spread = jnp.abs(costs - start).max() + 1e-6 * (masses @ hottest)
-    first = _Stage(jnp.zeros_like(masses), start, spread / 8, jnp.array(False))
-    potential = hottest + lax.while_loop(lambda stage: ~stage.is_cold, cool, first).site_potential
+    hottest = costs @ weights  # the potential at infinite temperature
+    start = masses @ costs - masses @ hottest
+    spread = jnp.abs(costs[:, :128] - hottest[:, None] - start[:128]).max() + 1e-6 * (
+        masses @ nearest
+    )
+    first = _Stage(hottest, start, spread / 16, jnp.array(False))
+    potential = nearest + lax.while_loop(lambda stage: ~stage.is_cold, cool, first).site_potential
     return potential - masses @ potential

@@ -37,7 +37,9 @@ def spatial_order(points: FloatArray, patch: int = 1) -> Indices:
 # %% ../../nbs/api/transport/sites.ipynb #2540c5eb
 def merge_ties(rows: FloatArray) -> tuple[FloatArray, FloatArray, Indices]:
     """The distinct rows in spatial order, the mass of each, and the site of each row."""
-    ranking = np.lexsort(rows.T)
+    ranking = np.argsort(rows[:, 0])
+    if (np.diff(rows[ranking, 0]) == 0).any():
+        ranking = np.lexsort(rows.T[::-1])
     ranked = rows[ranking]
     is_new = np.concatenate([[True], (ranked[1:] != ranked[:-1]).any(axis=1)])
     order = spatial_order(ranked[is_new]) if rows.shape[1] > 1 else np.arange(is_new.sum())
@@ -46,12 +48,12 @@ def merge_ties(rows: FloatArray) -> tuple[FloatArray, FloatArray, Indices]:
     return ranked[is_new][order], np.bincount(site_of_row) / len(rows), site_of_row
 
 # %% ../../nbs/api/transport/sites.ipynb #f1716ae9
-CHUNK = 16
+CHUNK = 32
 
 
 def padded_size(count: int) -> int:
     """The number of slots that hold `count` sites."""
-    step = max(2 * CHUNK, power_of_two(count) // 8)
+    step = max(CHUNK, power_of_two(count) // 8)
     return -(-count // step) * step
 
 
