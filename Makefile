@@ -6,7 +6,7 @@ DEVELOPMENT := .venv/development.stamp
 # Exported modules are linted but never formatted: their text comes from the notebooks.
 FORMATTED := $(wildcard nbs tests examples)
 
-.PHONY: demo test benchmark lint format export check-export
+.PHONY: demo test test-slow benchmark lint format export check-export
 
 demo: $(RUNTIME)
 	$(BIN)/python examples/demo.py

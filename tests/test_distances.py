@@ -40,7 +40,6 @@ CASES = [
     for case in json.loads((Path(__file__).parent / "data/distances/distances.json").read_text())
     if case["null"] in LAWS
 ]
-NORMAL_CASES = [case for case in CASES if isinstance(LAWS[case["null"]], Normal)]
 
 
 def case_name(case):
@@ -80,19 +79,20 @@ def rows(reference_sample):
     return reference_sample("normal2.csv")
 
 
-@pytest.mark.parametrize(
-    ("case", "solver", "accuracy"),
-    [
-        pytest.param(case, solver, accuracy, id=f"{case_name(case)}-{solver}-{accuracy}")
-        for cases, solver, accuracy in [
-            (CASES, "auto", "standard"),
-            (CASES, "sag", "standard"),
-            (NORMAL_CASES, "auto", "high"),
-            (NORMAL_CASES[1:2], "sag", "high"),
-        ]
-        for case in cases
-    ],
-)
+def reference_runs():
+    """Every case. A new shape costs a compilation, so `make test` keeps to the common ones."""
+    for case, solver, accuracy in itertools.product(CASES, ("auto", "sag"), TOLERANCES):
+        is_plane = case["null"].endswith("2") and case["file"] not in ("ties.csv", "shifted.csv")
+        is_quick = {
+            ("auto", "standard"): is_plane or case["p"] == 2,
+            ("sag", "standard"): is_plane and case["p"] == 2,
+            ("auto", "high"): is_plane and case["p"] == 2,
+        }.get((solver, accuracy))
+        name, marks = f"{case_name(case)}-{solver}-{accuracy}", [] if is_quick else pytest.mark.slow
+        yield pytest.param(case, solver, accuracy, id=name, marks=marks)
+
+
+@pytest.mark.parametrize(("case", "solver", "accuracy"), list(reference_runs()))
 def test_reference_values(reference_sample, case, solver, accuracy):
     x, law = reference_sample(case["file"]), LAWS[case["null"]]
     result = wasserstein(x, law, p=case["p"], solver=solver, accuracy=accuracy)
@@ -104,6 +104,7 @@ def test_reference_values(reference_sample, case, solver, accuracy):
     assert_accurate(result, truth, accuracy, slack=3 * case["se"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "listed"), [(1, 0.339524), (2, 0.172352)])
 def test_the_listed_costs_for_ties_are_too_low(reference_sample, p, listed):
     x = reference_sample("ties.csv")
@@ -150,6 +151,7 @@ def test_an_order_above_two_meets_the_tolerance():
 
 
 @pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
+@pytest.mark.slow
 def test_a_large_order_gives_a_distance_within_known_bounds():
     x = np.random.default_rng(0).normal(size=(200, 2))
     result = wasserstein(x, PLANE, p=10)
