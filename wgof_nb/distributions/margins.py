@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['is_univariate', 'check_scipy_law', 'Margin', 'Independent']
 
-# %% ../../nbs/api/distributions/margins.ipynb #cbd35a66
+# %% ../../nbs/api/distributions/margins.ipynb #4437eac7
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special, stats
 
 from .base import Distribution
 from .quantiles import QuantileTable, Univariate, tail_index
@@ -96,7 +97,38 @@ def _smallest_level(quantile: Callable[[Any], Any], direction: int) -> float:
     sound[:8] = True
     return float(levels[np.logical_and.accumulate(sound)][-1])
 
-# %% ../../nbs/api/distributions/margins.ipynb #ab341499
+# %% ../../nbs/api/distributions/margins.ipynb #b54980af
+def _gumbel_quantile(u: FloatArray) -> FloatArray:
+    return -np.log(-np.log(u))
+
+
+def _exponential_quantile(u: FloatArray) -> FloatArray:
+    return -np.log1p(-u)
+
+
+_STANDARD_QUANTILES: dict[type, Callable[[FloatArray], FloatArray]] = {
+    type(stats.norm): special.ndtri,
+    type(stats.logistic): special.logit,
+    type(stats.gumbel_r): _gumbel_quantile,
+    type(stats.expon): _exponential_quantile,
+}
+
+
+def _loc_and_scale(loc: float = 0, scale: float = 1) -> tuple[float, float]:
+    return float(loc), float(scale)
+
+
+def _placed_quantile(kind: type, loc: float, scale: float, u: FloatArray) -> FloatArray:
+    x = _STANDARD_QUANTILES[kind](u)
+    return x if (loc, scale) == (0, 1) else loc + scale * x
+
+
+def _direct_quantile(law: Any) -> Callable[[FloatArray], FloatArray] | None:
+    if (kind := type(getattr(law, "dist", None))) not in _STANDARD_QUANTILES:
+        return None
+    return partial(_placed_quantile, kind, *_loc_and_scale(*law.args, **law.kwds))
+
+# %% ../../nbs/api/distributions/margins.ipynb #5744496f
 class Margin(Distribution):
     """A continuous univariate scipy law."""
 
@@ -112,13 +144,14 @@ class Margin(Distribution):
         # These look far into the tails, where scipy warns of trouble that they allow for.
         with warnings.catch_warnings(action="ignore"):
             self.tail_index = tail_index(functions)
-            self._table = QuantileTable(functions) if _has_slow_quantiles(law) else None
-        if self._table is None:
+            is_slow = _has_slow_quantiles(law)
+            self._quantile = QuantileTable(functions) if is_slow else _direct_quantile(self.law)
+        if self._quantile is None:
             self._floors = _smallest_level(functions.ppf, -1), _smallest_level(functions.isf, 1)
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        if self._table is not None:
-            return self._table(u)
+        if self._quantile is not None:
+            return self._quantile(u)
         x, lower = np.empty(u.shape), u <= 0.5
         x[lower] = self._functions.ppf(np.maximum(u[lower], self._floors[0]))
         x[~lower] = self._functions.isf(np.maximum(1 - u[~lower], self._floors[1]))
@@ -131,6 +164,10 @@ class Margin(Distribution):
 
     def logpdf(self, x: ArrayLike) -> FloatArray:
         return np.asarray(self._functions.logpdf(as_points(x, 1)[:, 0]))
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        """The distribution function at each entry of `x`."""
+        return np.asarray(self._functions.cdf(x))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A law built on stats.Normal can still change on its way to another process.
@@ -146,19 +183,22 @@ class Margin(Distribution):
     def __repr__(self) -> str:
         return _describe(self.law)
 
-# %% ../../nbs/api/distributions/margins.ipynb #669ec9b6
+# %% ../../nbs/api/distributions/margins.ipynb #64396d3c
 class Independent(Distribution):
     """Independent variables, each with a continuous univariate scipy law."""
 
     def __init__(self, laws: Sequence[Any]) -> None:
-        if not laws:
+        if not len(laws):
             raise InputError("The list of margins is empty. Give one for each column of the data.")
-        self.margins = tuple(map(Margin, laws))
+        self.margins = tuple(law if isinstance(law, Margin) else Margin(law) for law in laws)
         self.dim = self.uniform_dim = len(self.margins)
         self.tail_index = min(margin.tail_index for margin in self.margins)
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        return np.hstack([margin.from_uniforms(u[:, [j]]) for j, margin in enumerate(self.margins)])
+        x = np.empty((len(u), self.dim), order="F")
+        for j, margin in enumerate(self.margins):
+            x[:, j : j + 1] = margin.from_uniforms(u[:, j : j + 1])
+        return x
 
     def logpdf(self, x: ArrayLike) -> FloatArray:
         columns = zip(self.margins, as_points(x, self.dim).T, strict=True)
