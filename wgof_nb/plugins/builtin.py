@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['wgof_families']
 
-# %% ../../nbs/api/plugins/builtin.ipynb #adaf7780
+# %% ../../nbs/api/plugins/builtin.ipynb #dd0467ae
 from collections.abc import Callable
 
 from ..families.family import Family
 from ..families.normal import normal_family
+from ..families.student import student_family
 from .hooks import hookimpl
 
-# %% ../../nbs/api/plugins/builtin.ipynb #ef3e36bb
+# %% ../../nbs/api/plugins/builtin.ipynb #1cd91a55
 @hookimpl
 def wgof_families() -> dict[str, Callable[..., Family]]:
     """The built-in families."""
-    return {"normal": normal_family}
+    return {"normal": normal_family, "t": student_family}
