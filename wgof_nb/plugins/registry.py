@@ -60,7 +60,7 @@ def _read_offers(plugin: object, name: str) -> _Offers:
                 offers[kind, key] = value
     return offers
 
-# %% ../../nbs/api/plugins/registry.ipynb #fa55ccc4
+# %% ../../nbs/api/plugins/registry.ipynb #382b5010
 def _clash(kind: str, key: object, plugins: list[str]) -> ModelError:
     return ModelError(
         f"The {kind} {key!r} is provided by the plugins {' and '.join(map(repr, plugins))}. "
@@ -73,6 +73,7 @@ class Registry:
 
     def __init__(self) -> None:
         self.plugins: dict[str, _Offers] = {}
+        self.origins: dict[str, set[str]] = {}  # of the plugins that `register` added
 
     def providers(self, kind: str) -> dict[Any, list[str]]:
         """The plugins that offer each key of this kind."""
@@ -132,12 +133,21 @@ def registry() -> Registry:
             )
     return found
 
-# %% ../../nbs/api/plugins/registry.ipynb #3ebe16a9
+# %% ../../nbs/api/plugins/registry.ipynb #c1a18602
+def _origin(plugin: object) -> set[str]:
+    """Where a plugin's hooks were defined. Running a notebook cell again does not change it."""
+    found = (getattr(plugin, hook) for hook in _HOOKS.values() if hasattr(plugin, hook))
+    return {
+        f"{hook.__module__}.{getattr(hook, '__qualname__', '').rpartition('.')[0]}"
+        for hook in found
+    }
+
+
 def register(plugin: object, name: str | None = None) -> str:
     """Add a plugin to this process, and return its name: by default, its module's or class's.
 
-    A plugin replaces an earlier one with the same name whose offers it repeats, so a notebook cell
-    can be run again.
+    A plugin replaces an earlier one with the same name and place of definition whose offers it
+    repeats, so a notebook cell can be run again.
     """
     if name is None:
         name = plugin.__name__ if ismodule(plugin) or isclass(plugin) else type(plugin).__name__
@@ -145,14 +155,16 @@ def register(plugin: object, name: str | None = None) -> str:
         offers = _read_offers(plugin() if isclass(plugin) else plugin, name)
     except Exception as error:
         raise ModelError(f"The plugin {name!r} cannot be registered: {error}") from error
-    plugins = registry().plugins
+    plugins, origins = registry().plugins, registry().origins
     rivals = {other: shared for other in plugins if (shared := plugins[other].keys() & offers)}
     for other, shared in rivals.items():
-        if other != name or other == hooks.PROJECT:
+        if other != name or origins.get(other) != _origin(plugin):
             raise _clash(*min(shared), [other, name])
     if rivals:
         del plugins[name]
-    return registry().add(name, offers)
+    name = registry().add(name, offers)
+    origins[name] = _origin(plugin)
+    return name
 
 
 def unregister(name: str) -> None:
