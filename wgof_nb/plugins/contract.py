@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_family']
 
-# %% ../../nbs/api/plugins/contract.ipynb #d99309d8
+# %% ../../nbs/api/plugins/contract.ipynb #f24c0909
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special, stats
 
 from ..distributions.adapters import check_seeding, examined
-from ..distributions.base import Distribution, check_moment
+from ..distributions.base import Distribution, check_moment, format_array
 from ..errors import InputError, InputTypeError, ModelError
 from ..families.family import Family, Member, estimate, group_of, unexamined_law
 from ..families.groups import Frame, Group, Params, standardization_fault
@@ -29,7 +29,7 @@ from wgof_nb.inputs import (
 )
 from .lookup import get_family
 
-# %% ../../nbs/api/plugins/contract.ipynb #558ac4f7
+# %% ../../nbs/api/plugins/contract.ipynb #3461d94b
 def _draw(law: Distribution, n: int, rng: np.random.Generator) -> FloatArray:
     return check_draws(law.sample(n, rng), n, law.dim, repr(law))
 
@@ -55,16 +55,17 @@ def _working_member(family: Family, shape: Params | None, x: FloatArray) -> Memb
 
 
 def _find_member(family: Family, shape: Params | None, dims: tuple[int, ...]) -> Member:
-    errors = []
+    errors: dict[int, ValueError] = {}
     for x in (x for dim in dims for x in _made_up_samples(dim)):
         try:
             with np.errstate(all="ignore"):  # a sample may lie outside the family's support
                 return _working_member(family, shape, x)
         except ValueError as error:
-            errors.append(error)
+            errors.setdefault(x.shape[1], error)
+    causes = "".join(f"\nWith dim={dim}: {errors[dim]}" for dim in dims[:2])
     raise ModelError(
-        f"{errors[0]} If the family needs a certain dimension or range, pass dim, params or data."
-    ) from errors[0]
+        f"no member works. For a certain dimension or range, pass dim, params or data.{causes}"
+    ) from errors[dims[0]]
 
 # %% ../../nbs/api/plugins/contract.ipynb #10c44645
 def _numbers(params: Params) -> dict[str, FloatArray]:
@@ -133,7 +134,7 @@ def _check_sphericity(law: Distribution, rng: np.random.Generator) -> None:
                 'rotates the residuals, and this law is not. Declare group="location-scale".'
             )
 
-# %% ../../nbs/api/plugins/contract.ipynb #3ad94c84
+# %% ../../nbs/api/plugins/contract.ipynb #ecac0e4e
 def _check_recovery(member: Member, law: Distribution, rng: np.random.Generator) -> None:
     family, truth = member.family, _numbers(member.shape)
     if (group := group_of(family)) and (fault := standardization_fault(group, law)):
@@ -150,9 +151,9 @@ def _check_recovery(member: Member, law: Distribution, rng: np.random.Generator)
         allowance = 1e-3 * np.abs(truth[name]).max()
         if ((errors.min(axis=0) > allowance) | (errors.max(axis=0) < -allowance)).any():
             raise ModelError(
-                f"on samples of 2000 rows drawn with {name}={truth[name]}, fit finds about "
-                f"{np.median(estimates, axis=0)}. Either fit is biased, or it and the sampler "
-                "mean different things by this parameter."
+                f"on samples of 2000 rows drawn with {name}={format_array(truth[name])}, fit finds "
+                f"{format_array(np.array(np.median(estimates, axis=0)))}. Either fit is biased, or "
+                "it and the sampler mean different things by this parameter."
             )
     if names and not any(_differing(fits[0], fit, 0) for fit in fits) and _is_deaf(member, fits[0]):
         raise ModelError("fit returns the same values whatever the data. Estimate them from x.")

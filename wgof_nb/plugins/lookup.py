@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['get_family', 'list_families', 'as_family']
 
-# %% ../../nbs/api/plugins/lookup.ipynb #dcf1b729
+# %% ../../nbs/api/plugins/lookup.ipynb #c99c4b5a
 from dataclasses import replace
 from inspect import Parameter, signature
 from typing import Any
@@ -15,9 +15,9 @@ from ..errors import InputError, InputTypeError, ModelError
 from ..families.family import Family, group_of, simple_family
 from ..families.groups import Group
 from ..inputs import check_choice
-from .registry import registry
+from .registry import clash, registry
 
-# %% ../../nbs/api/plugins/lookup.ipynb #36785d29
+# %% ../../nbs/api/plugins/lookup.ipynb #1f96bb74
 def _offered(kind: str, family: str) -> list[str]:
     return [name for owner, name in registry().providers(kind) if owner == family]
 
@@ -43,6 +43,20 @@ def _build(name: str, source: Any, options: dict[str, Any]) -> Family:
     return family
 
 
+def _check_not_shadowing(name: str, source: Any, options: dict[str, Any], kind: str) -> None:
+    """Refuse a plugin's part whose name the family's own option of this kind also takes."""
+    key = name, options[kind]
+    plugins = [*registry().providers("family")[name], *registry().providers(kind)[key]]
+    accepted = _option_names(source) or []
+    if kind not in accepted or plugins[0] == plugins[-1]:
+        return
+    try:
+        source(**{option: value for option, value in options.items() if option in accepted})
+    except (ValueError, TypeError, LookupError):
+        return
+    raise clash(kind, key, plugins)
+
+
 def _with_estimator(family: Family, estimator: Any) -> Family:
     if isinstance(estimator, Group):
         return replace(family, group=estimator)
@@ -50,7 +64,7 @@ def _with_estimator(family: Family, estimator: Any) -> Family:
         return replace(family, group=Group(group.kind, estimator))
     return replace(family, fit=estimator)
 
-# %% ../../nbs/api/plugins/lookup.ipynb #b6e81f54
+# %% ../../nbs/api/plugins/lookup.ipynb #28fec5f6
 def get_family(name: str, /, **options: Any) -> Family:
     """The registered family `name`, with these options."""
     source = registry().get("family", name)
@@ -58,6 +72,7 @@ def get_family(name: str, /, **options: Any) -> Family:
     for kind in ("sampler", "estimator"):
         choice, offered = options.get(kind), _offered(kind, name)
         if choice in offered:
+            _check_not_shadowing(name, source, options, kind)
             parts[kind] = registry().get(kind, (name, own.pop(kind)))
         elif choice is None:
             own.pop(kind, None)
