@@ -194,6 +194,12 @@ def test_elliptical_fit_is_the_maximum_of_scipys_likelihood(copula):
     assert loss(found) - optimize.minimize(loss, found, method="Nelder-Mead").fun < 1e-5
 
 
+def test_unbounded_student_likelihood_stops_at_the_boundary():
+    fitted = Student.fit(np.column_stack([range(30), [1, 0, *range(2, 30)]]))
+    assert 1 - 1e-6 < fitted.corr[0, 1] < 1
+    assert np.isfinite(fitted.logpdf(fitted.sample(50, rng=0))).all()
+
+
 @pytest.mark.parametrize("copula", [Gumbel(2, 3), AMH(-0.5), *ELLIPTICAL], ids=repr)
 def test_copies_draw_the_same_points(copula):
     draws = copula.sample(20, rng=3)

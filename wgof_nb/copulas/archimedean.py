@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Archimedean', 'log_sum']
 
-# %% ../../nbs/api/copulas/archimedean.ipynb #5ecd6e80
+# %% ../../nbs/api/copulas/archimedean.ipynb #24457fe1
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -15,18 +15,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import interpolate, special
 
-from .base import Copula, inside, unit_points
+from .base import Copula, map_in_blocks, unit_points
 from ..errors import ModelError
 from ..inputs import FloatArray
 
-# %% ../../nbs/api/copulas/archimedean.ipynb #7ec074f0
+# %% ../../nbs/api/copulas/archimedean.ipynb #b4380e11
 def _log_simplex(u: FloatArray) -> FloatArray:
     """The logarithms of `k + 1` shares that sum to one, from `k` rows of uniforms."""
     shares = np.empty((len(u) + 1, u.shape[1]))
     shares[-1] = 0
     for index, row in enumerate(u):
         log_kept = np.log(row) / (len(u) - index)
-        shares[index] = shares[-1] + np.log(-np.expm1(log_kept))
+        # One rounding unit keeps a share from vanishing, and is cheaper than expm1.
+        shares[index] = shares[-1] + np.log(1 + 2.0**-52 - np.exp(log_kept))
         shares[-1] += log_kept
     return shares
 
@@ -55,7 +56,7 @@ def _radius_curve(copula: "Archimedean") -> interpolate.CubicHermiteSpline:
     slope = below * above * np.exp(-log_density[2:-1:2][kept])
     return interpolate.CubicHermiteSpline(np.log(below / above), log_t[2:-1:2][kept], slope)
 
-# %% ../../nbs/api/copulas/archimedean.ipynb #ed914e5c
+# %% ../../nbs/api/copulas/archimedean.ipynb #83b491e9
 class Archimedean(Copula, ABC):
     """A copula made from a generator phi, whose inverse is psi.
 
@@ -81,7 +82,7 @@ class Archimedean(Copula, ABC):
 
     @property
     def tau(self) -> float:
-        # In log-odds the integrand is smooth and dies away, so the trapezoid rule is exact to rounding.
+        # In log-odds the integrand is smooth and dies away, which suits the trapezoid rule.
         u = special.expit(np.arange(-150, 151) / 5)
         ratio = np.exp(self.log_generator(u) - self.log_slope(u))
         return round(1 - 4 * float(ratio @ (u * (1 - u))) / 5, 13) + 0.0
@@ -101,13 +102,13 @@ class Archimedean(Copula, ABC):
         return lambda theta: float(cls.from_params({"theta": theta}, dim)._logpdf(u.T).sum())
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        columns = unit_points(u, self.dim)
+        return map_in_blocks(self._map, u, self.dim)
+
+    def _map(self, columns: FloatArray) -> FloatArray:
         if self.dim == 2 and (second := self._second_given_first(*columns)) is not None:
-            return inside(np.column_stack([columns[0], second]))
-        log_radius, points = self._log_radius(columns[0]), np.empty(columns.shape[::-1])
-        for index, log_share in enumerate(_log_simplex(columns[1:])):
-            points[:, index] = inside(self.inverse_generator(log_radius + log_share))
-        return points
+            return np.array([columns[0], second])
+        log_radius = self._log_radius(columns[0])
+        return np.array([self.inverse_generator(log_radius + s) for s in _log_simplex(columns[1:])])
 
     def _second_given_first(self, u: FloatArray, w: FloatArray) -> FloatArray | None:
         """The `w`-quantile of a pair's second variable given the first, if it has a closed form."""
@@ -123,6 +124,6 @@ class Archimedean(Copula, ABC):
 
 
 def log_sum(log_terms: FloatArray) -> FloatArray:
-    """Internal: `scipy.special.logsumexp` down the rows, without the overhead that would rule a fit."""
+    """Internal: scipy's `logsumexp` down the rows, without the overhead that would slow a fit."""
     largest = log_terms.max(axis=0)
     return np.asarray(largest + np.log(np.exp(log_terms - largest).sum(axis=0)))

@@ -5,17 +5,24 @@
 # %% auto #0
 __all__ = ['Gaussian', 'Student']
 
-# %% ../../nbs/api/copulas/elliptical.ipynb #5a6fa3bf
+# %% ../../nbs/api/copulas/elliptical.ipynb #66cbec33
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .base import Copula, inside, maximize, read_parameter, unit_points
+from wgof_nb.copulas.base import (
+    Copula,
+    inside,
+    map_in_blocks,
+    maximize,
+    read_parameter,
+    unit_points,
+)
 from ..errors import InputError, ModelError
 from ..inputs import FloatArray, as_real_array, check_real
 
@@ -73,10 +80,12 @@ class _Elliptical(Copula):
             raise InputError(f"theta must be a correlation matrix of {dim} rows, not {self.dim}.")
         return self
 
-# %% ../../nbs/api/copulas/elliptical.ipynb #5cc9e859
+# %% ../../nbs/api/copulas/elliptical.ipynb #c9862dc1
 def _decay(squared_radii: FloatArray, df: float, dim: int) -> FloatArray:
     """Minus the log-density of a spherical law, up to a constant; normal at infinite `df`."""
-    return squared_radii / 2 if df == math.inf else (df + dim) / 2 * np.log1p(squared_radii / df)
+    if df == math.inf:
+        return squared_radii / 2
+    return np.asarray((df + dim) / 2 * np.log1p(squared_radii / df))
 
 
 def _misfit(corr: FloatArray, scores: FloatArray, df: float) -> tuple[float, FloatArray]:
@@ -84,6 +93,8 @@ def _misfit(corr: FloatArray, scores: FloatArray, df: float) -> tuple[float, Flo
     try:
         factor = np.linalg.cholesky(corr).astype(np.float64)
     except np.linalg.LinAlgError:
+        return math.inf, scores[0]
+    if not factor.diagonal().min() ** 2 >= 100 * _SINGULAR:
         return math.inf, scores[0]
     radii = _squared_radii(factor, scores)
     return float(np.log(factor.diagonal()).sum() + _decay(radii, df, len(corr)).mean()), radii
@@ -116,11 +127,11 @@ def _fit_correlation(corr: FloatArray, scores: FloatArray, df: float, gain: floa
             step /= 2
         corr = corr + step
         if misfit - trial[0] < gain:
-            return corr
+            return np.asarray(corr)
         misfit, radii = trial
     raise ModelError("The estimate of the correlation matrix did not converge. Use more rows.")
 
-# %% ../../nbs/api/copulas/elliptical.ipynb #28619097
+# %% ../../nbs/api/copulas/elliptical.ipynb #1a1e68d2
 class Gaussian(_Elliptical):
     """The normal law's copula. `corr` is a correlation matrix, or one number for two variables."""
 
@@ -134,9 +145,10 @@ class Gaussian(_Elliptical):
         return np.asarray(-excess / 2 - np.log(self._factor.diagonal()).sum())
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        columns = unit_points(u, self.dim)
-        columns[1:] = inside(special.ndtr(self._factor[1:] @ special.ndtri(columns)))
-        return np.ascontiguousarray(columns.T)
+        return map_in_blocks(self._map, u, self.dim)
+
+    def _map(self, columns: FloatArray) -> FloatArray:
+        return np.vstack([columns[0], special.ndtr(self._factor[1:] @ special.ndtri(columns))])
 
     @classmethod
     def _fit_uniforms(cls, u: FloatArray) -> Self:
@@ -187,7 +199,7 @@ def _t_logpdf(factor: FloatArray, df: float, scores: FloatArray) -> FloatArray:
     decay = _decay(_squared_radii(factor, scores), df, dim) - _decay(scores**2, df, 1).sum(axis=0)
     return np.asarray(constant(dim) - dim * constant(1) - np.log(factor.diagonal()).sum() - decay)
 
-# %% ../../nbs/api/copulas/elliptical.ipynb #9624e4e7
+# %% ../../nbs/api/copulas/elliptical.ipynb #6dbf1e0b
 class Student(_Elliptical):
     """The copula of the elliptical t law with `df` degrees of freedom; `corr` as for `Gaussian`."""
 
@@ -228,15 +240,14 @@ class Student(_Elliptical):
     @classmethod
     def _fit_uniforms(cls, u: FloatArray) -> Self:
         columns = unit_points(u, u.shape[1])
-        corr = _normal_correlation(columns)
+        start = _normal_correlation(columns)
 
-        def profile(inverse_df: float) -> float:
-            nonlocal corr  # each estimate starts from the last
+        @cache
+        def profile(inverse_df: float) -> tuple[float, FloatArray]:
             scores = _t_scores(1 / inverse_df, columns)
-            corr = _fit_correlation(corr, scores, 1 / inverse_df, gain=1e-9)
+            corr = _fit_correlation(start, scores, 1 / inverse_df, gain=1e-9)
             factor = np.linalg.cholesky(corr).astype(np.float64)
-            return float(_t_logpdf(factor, 1 / inverse_df, scores).sum())
+            return float(_t_logpdf(factor, 1 / inverse_df, scores).sum()), corr
 
-        inverse_df = maximize(profile, 1e-3, 1, knots=3, tolerance=1e-4)
-        profile(inverse_df)
-        return cls(corr, 1 / inverse_df)
+        best = maximize(lambda value: profile(value)[0], 1e-3, 1, knots=3, tolerance=1e-4)
+        return cls(profile(best)[1], 1 / best)

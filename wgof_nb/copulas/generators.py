@@ -15,7 +15,7 @@ from scipy import special
 from .archimedean import Archimedean, log_sum
 from ..inputs import FloatArray
 
-# %% ../../nbs/api/copulas/generators.ipynb #c754d200
+# %% ../../nbs/api/copulas/generators.ipynb #4b9f4732
 _OPEN_END = 1e-9
 
 
@@ -29,9 +29,8 @@ def _log_abs_expm1(x: FloatArray | float) -> FloatArray:
 
 def _log_hazard(log_p: FloatArray) -> FloatArray:
     """log(-log(1 - p)), which is log p to rounding when p is tiny."""
-    bounded = log_p.clip(-40, -5e-324)
-    small = np.log1p(-np.exp(np.minimum(bounded, -1)))
-    return np.log(-np.where(bounded < -1, small, np.log(-np.expm1(bounded)))) + (log_p - bounded)
+    bounded = np.minimum(np.maximum(log_p, -40), -1e-300)
+    return np.asarray(np.log(np.log1p(1 / np.expm1(-bounded))) + (log_p - bounded))
 
 
 def _log_probability(log_t: FloatArray) -> FloatArray:
@@ -96,19 +95,24 @@ class Clayton(Archimedean):
         share = special.betainccinv(self.dim, 1 - self.dim - 1 / self.theta, u)
         return np.asarray(np.log(share / -self.theta))
 
-# %% ../../nbs/api/copulas/generators.ipynb #65bf32d0
+# %% ../../nbs/api/copulas/generators.ipynb #3452a5d9
 def _next_row(log_row: list[float], same: list[float], shifted: list[float]) -> list[float]:
     """Each coefficient goes to its own power with weight `same`, and to the next with `shifted`."""
 
-    def weighted(weights: list[float]) -> list[float]:
-        pairs = zip(log_row, weights, strict=True)
-        return [term + math.log(weight) if weight > 0 else -math.inf for term, weight in pairs]
-
-    return list(np.logaddexp([*weighted(same), -math.inf], [-math.inf, *weighted(shifted)]))
+    row = [-math.inf]
+    # Plain floats, because a fit rebuilds these few numbers at every step.
+    for term, stay, move in zip(log_row, same, shifted, strict=True):
+        kept = term + math.log(stay) if stay > 0 else -math.inf
+        low, high = sorted((row[-1], kept))
+        row[-1] = high + math.log1p(math.exp(low - high)) if low > -math.inf else high
+        row.append(term + math.log(move) if move > 0 else -math.inf)
+    return row
 
 
 def _log_polynomial(log_row: list[float], log_x: FloatArray) -> FloatArray:
     """The logarithm of a polynomial, from the logarithms of its coefficients, constant first."""
+    if len(log_row) == 2:
+        return np.asarray(np.logaddexp(log_row[0], log_row[1] + log_x))
     return log_sum(np.array([term + power * log_x for power, term in enumerate(log_row)]))
 
 # %% ../../nbs/api/copulas/generators.ipynb #7d5f2949
@@ -174,7 +178,7 @@ def _log_eulerian(degree: int) -> list[float]:
         row = _next_row(row, [*range(1, n + 1)], [*range(n, 0, -1)])
     return row
 
-# %% ../../nbs/api/copulas/generators.ipynb #3cf77ffe
+# %% ../../nbs/api/copulas/generators.ipynb #3e4038b6
 _MODERATE = 8  # up to this size of Frank's theta, the textbook formulas keep 12 digits
 
 
@@ -187,10 +191,13 @@ class Frank(Archimedean):
 
     def log_generator(self, u: FloatArray) -> FloatArray:
         theta = _nonzero(self.theta)
-        whole = _log_abs_expm1(-theta)
-        log_ratio = _log_abs_expm1(-theta * np.maximum(u, 1e-270)) - whole
-        log_rest = _log_abs_expm1(-theta * (1 - u)) - theta * u - whole
-        return np.where(log_rest < -1, _log_hazard(log_rest), np.log(-np.minimum(log_ratio, -0.1)))
+        u = np.maximum(u, 1e-270)
+        # The generator is log(1 + odds), which keeps its digits at both ends.
+        if abs(theta) < 60:
+            return np.log(np.log1p(np.expm1(theta * (u - 1)) / -np.expm1(theta * u)))
+        log_odds = _log_abs_expm1(theta * (u - 1)) - _log_abs_expm1(theta * u)
+        bounded = np.maximum(log_odds, -40)
+        return np.asarray(np.log(np.logaddexp(0, bounded)) + (log_odds - bounded))
 
     def log_slope(self, u: FloatArray) -> FloatArray:
         theta = _nonzero(self.theta)
