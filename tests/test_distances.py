@@ -6,6 +6,7 @@ Each new dimension, sample size and order is compiled afresh, so most samples he
 import itertools
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -14,7 +15,8 @@ from scipy import integrate, optimize, special, stats
 from scipy.spatial.distance import cdist
 
 from wgof_nb import wasserstein
-from wgof_nb.distributions import Normal, StudentT
+from wgof_nb.copulas import Gumbel
+from wgof_nb.distributions import Joint, Mixture, Normal, StudentT
 from wgof_nb.errors import AccuracyWarning, InputError, InputTypeError
 
 TOLERANCES = {"standard": 1e-2, "high": 1e-3}
@@ -32,13 +34,15 @@ LAWS = {
     "normal10": standard_normal(10),
     "t12_elliptical2": StudentT(12, np.zeros(2), np.eye(2)),
     "t25_product5": [stats.t(25)] * 5,
+    "mixture2": Mixture([PLANE, Normal([3, 0], np.eye(2))], [0.5, 0.5]),
+    "gumbel_normal2": Joint(Gumbel(1.7), [stats.norm()] * 2),
+    "max_stable5": Joint(Gumbel(5 / 3, dim=5), [stats.gumbel_r()] * 5),
 }
 # These replace values in distances.json that are too low: see data/README.md.
 TIES = {1: 0.340308, 2: 0.172540}
 CASES = [
     case | {"cost": TIES[case["p"]], "se": 1e-6} if case["file"] == "ties.csv" else case
     for case in json.loads((Path(__file__).parent / "data/distances/distances.json").read_text())
-    if case["null"] in LAWS
 ]
 
 
@@ -120,6 +124,13 @@ def test_the_listed_costs_for_ties_are_too_low(reference_sample, p, listed):
 def test_one_variable(law, p):
     x = [2.5, 0.1, 4.0, 0.1, 1.2]
     assert_accurate(wasserstein(x, law, p=p, accuracy="high"), cost_on_a_line(x, law, p), "high")
+
+
+def test_a_mixture_on_a_line():
+    x, weights = [2.5, 0.1, 4.0, 0.1, 7.2], [0.8, 0.2]
+    peer = stats.Mixture([stats.Normal(), stats.Normal(mu=6, sigma=0.5)], weights=weights)
+    truth = cost_on_a_line(x, SimpleNamespace(ppf=peer.icdf, pdf=peer.pdf), 2)
+    assert_accurate(wasserstein(x, Mixture([stats.norm(), stats.norm(6, 0.5)], weights)), truth)
 
 
 @pytest.mark.parametrize("p", [1, 2.5])

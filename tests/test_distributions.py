@@ -1,19 +1,57 @@
 """Distributions keep their contract, and agree with scipy and with closed forms."""
 
 import contextlib
+import json
 import pickle
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import integrate, special, stats
 
-from wgof_nb.distributions import Distribution, Normal, StudentT
+from wgof_nb.distributions import Distribution, Joint, Mixture, Normal, SkewT, StudentT
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.distributions.base import Transformed, check_moment
+from wgof_nb.distributions.margins import Margin
 from wgof_nb.errors import InputError, InputTypeError, ModelError
 
 MEAN, COV = np.array([1.0, -2.0]), np.array([[2.0, 0.6], [0.6, 1.0]])
 OFFSET, MATRIX = np.array([3.0, 4.0]), np.array([[1.0, 2.0], [-1.0, 0.5]])
+R_DATA = Path(__file__).parent / "data" / "r"
+R_CASES = json.loads((R_DATA / "expected.json").read_text())["cases"]
+
+
+class NormalCopula:
+    """A stranger's copula, from scipy's bivariate normal law."""
+
+    dim = 2
+
+    def __init__(self, rho):
+        self.cov = np.array([[1, rho], [rho, 1]])
+
+    def sample(self, n, rng):
+        return special.ndtr(rng.multivariate_normal([0, 0], self.cov, size=n))
+
+    def logpdf(self, u):
+        z = special.ndtri(u)
+        return stats.multivariate_normal(cov=self.cov).logpdf(z) - stats.norm.logpdf(z).sum(axis=1)
+
+    def __repr__(self):
+        return "NormalCopula"
+
+
+class MappedNormalCopula(NormalCopula):
+    uniform_dim = 2
+
+    def from_uniforms(self, u):
+        return special.ndtr(special.ndtri(u) @ np.linalg.cholesky(self.cov).T)
+
+
+def exponentials(n, rng):
+    return rng.exponential(size=(n, 3))
+
+
 # Each null, with the law of its last coordinate.
 MAPPED = {
     "normal": (Normal(MEAN, COV), stats.norm(-2)),
@@ -30,15 +68,19 @@ MAPPED = {
         Transformed(Normal([0, 0], np.eye(2)), MEAN, np.diag([1, 3])),
         stats.norm(-2, 3),
     ),
+    "unskewed t": (SkewT(2.5, MEAN, COV, [0, 0]), stats.t(2.5, -2)),
+    "skew normal": (SkewT(1e9, 1, 4, -3), stats.skewnorm(-3, 1, 2)),
+    "mixture": (
+        Mixture([Normal(0, 1), stats.norm(5, 2), stats.cauchy()], [0.7, 0.3, 0]),
+        stats.Mixture([stats.Normal(), stats.Normal(mu=5, sigma=2)], weights=[0.7, 0.3]),
+    ),
+    "joint": (Joint(MappedNormalCopula(0.9), [stats.t(3), stats.gumbel_r(1)]), stats.gumbel_r(1)),
 }
-
-
-def exponentials(n, rng):
-    return rng.exponential(size=(n, 3))
-
 
 NULLS = MAPPED | {
     "function": (exponentials, stats.expon()),
+    "sampled joint": (Joint(NormalCopula(-0.5), [stats.norm(), stats.expon()]), stats.expon()),
+    "sampled mixture": (Mixture([exponentials] * 2, [0.5, 0.5]), stats.expon()),
     "dirichlet": (stats.dirichlet([1, 2, 3]), stats.beta(3, 3)),
 }
 
@@ -229,3 +271,104 @@ def test_a_subclass_needs_a_sampler_or_a_map():
 
     with pytest.raises(ModelError, match="must define sample"):
         Incomplete().sample(3)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.norm(),
+        stats.norm(3, scale=2),
+        stats.gumbel_r(scale=0.5, loc=-1),
+        stats.logistic(2),
+        stats.laplace(1, 3),
+        stats.expon(scale=4),
+    ],
+)
+def test_direct_quantiles_match_scipy(law):
+    u = np.array([[1e-16], [1e-5], [0.3], [0.5], [0.8], [1 - 1e-15]])
+    expected = np.where(u <= 0.5, law.ppf(u), law.isf(1 - u))
+    np.testing.assert_allclose(Margin(law).from_uniforms(u), expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "case", [c for c in R_CASES if c["quantity"] == "skew_t_logpdf"], ids=lambda case: case["id"]
+)
+def test_the_skew_t_density_matches_r(case):
+    law = SkewT(*(case["args"][name] for name in ("nu", "xi", "Omega", "alpha")))
+    x = np.loadtxt(R_DATA / case["input"], delimiter=",")
+    np.testing.assert_allclose(law.logpdf(x), case["values"]["logpdf"], rtol=1e-6)
+
+
+def test_the_skew_t_density_does_not_underflow():
+    df, x, alpha = 300, -10.0, 50
+    t = alpha * x * np.sqrt((df + 1) / (df + x**2))
+    tilt = stats.t(df + 1)
+    scaled = integrate.quad(lambda s: np.exp(tilt.logpdf(s) - tilt.logpdf(t)), 2 * t, t)[0]
+    expected = np.log(2 * scaled) + tilt.logpdf(t) + stats.t(df).logpdf(x)
+    assert SkewT(df, 0, 1, alpha).logpdf(x) == pytest.approx([expected], rel=1e-6)
+
+
+def test_the_skew_t_has_azzalini_and_capitanios_moments():
+    df, alpha, omega = 12, np.array([4.0, -2.0]), np.sqrt(np.diag(COV))
+    pull = COV / np.outer(omega, omega) @ alpha
+    shift = omega * pull / np.sqrt(1 + alpha @ pull) * 2 * stats.t(df).expect(lb=0)
+    cov = COV * df / (df - 2) - np.outer(shift, shift)
+    law = SkewT(df, MEAN, COV, alpha)
+    mapped = law.from_uniforms(stats.qmc.Sobol(3, rng=0).random(2**16))
+    for points, tolerance in (mapped, 0.003), (law.sample(2**18, rng=0), 0.025):
+        np.testing.assert_allclose(points.mean(axis=0), MEAN + shift, atol=tolerance)
+        np.testing.assert_allclose(np.cov(points.T), cov, atol=tolerance)
+
+
+def test_a_mixture_weighs_its_densities_and_has_its_heaviest_tail():
+    law = Mixture([stats.t(3), stats.expon(), stats.cauchy()], [0.75, 0.25, 0])
+    x = np.array([-4.0, 0.5, 30.0])
+    expected = np.log(0.75 * stats.t(3).pdf(x) + 0.25 * stats.expon.pdf(x))
+    np.testing.assert_allclose(law.logpdf(x), expected)
+    assert law.tail_index == 3
+
+
+def test_a_normal_copula_with_normal_margins_is_normal():
+    margins = [stats.norm(1, np.sqrt(2)), Margin(stats.norm(-2))]
+    law, peer = Joint(MappedNormalCopula(0.6 / np.sqrt(2)), margins), Normal(MEAN, COV)
+    u = stats.qmc.Sobol(2, rng=0).random(64)
+    x = peer.from_uniforms(u)
+    np.testing.assert_allclose(law.from_uniforms(u), x)
+    np.testing.assert_allclose(law.logpdf(x), stats.multivariate_normal(MEAN, COV).logpdf(x))
+
+
+def test_a_joint_law_at_the_edges_of_its_support():
+    law = Joint(NormalCopula(0.5), [stats.expon(), stats.t(4)])
+    assert (law.tail_index, law.uniform_dim) == (4, None)
+    assert np.isfinite(law.logpdf([[-1, 0], [0, 0], [100, 0]])).tolist() == [False, True, True]
+    corners = SimpleNamespace(dim=2, sample=lambda n, rng: np.eye(2))
+    assert np.isfinite(Joint(corners, [stats.norm(), stats.exponnorm(1)]).sample(2)).all()
+
+
+def test_a_copula_outside_the_unit_cube_is_caught():
+    wrong = SimpleNamespace(dim=2, sample=lambda n, rng: rng.normal(size=(n, 2)))
+    with pytest.raises(ModelError, match="between 0 and 1"):
+        Joint(wrong, [stats.norm()] * 2).sample(20, rng=0)
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments", "error", "message"),
+    [
+        (SkewT, (0, MEAN, COV, [1, 1]), InputError, "df must be positive"),
+        (SkewT, (4, MEAN, COV, 1), InputError, "one entry for each"),
+        (SkewT, (4, MEAN, COV, [1, np.inf]), InputError, "finite"),
+        (Mixture, ([], []), InputTypeError, "list of distributions"),
+        (Mixture, ([Normal(0, 1)] * 2, [1]), InputError, "one number for each"),
+        (Mixture, ([Normal(0, 1)] * 2, [1, 1]), InputError, "sum to 1"),
+        (Mixture, ([Normal(0, 1)] * 2, [2, -1]), InputError, "non-negative"),
+        (Mixture, ([Normal(0, 1), Normal(MEAN, COV)], [0.5, 0.5]), InputError, "same dimension"),
+        (Joint, (NormalCopula, [stats.norm()] * 2), InputTypeError, "parameters given"),
+        (Joint, ("gumbel", [stats.norm()] * 2), InputTypeError, "parameters given"),
+        (Joint, (NormalCopula(0), stats.norm()), InputTypeError, "must be a list"),
+        (Joint, (NormalCopula(0), [stats.norm()] * 3), InputError, "dimension 2"),
+        (Joint, (NormalCopula(0), [stats.norm(), stats.poisson(2)]), InputError, "discrete"),
+    ],
+)
+def test_bad_compound_laws_are_refused(kind, arguments, error, message):
+    with pytest.raises(error, match=message):
+        kind(*arguments)

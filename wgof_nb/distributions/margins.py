@@ -97,9 +97,13 @@ def _smallest_level(quantile: Callable[[Any], Any], direction: int) -> float:
     sound[:8] = True
     return float(levels[np.logical_and.accumulate(sound)][-1])
 
-# %% ../../nbs/api/distributions/margins.ipynb #b54980af
+# %% ../../nbs/api/distributions/margins.ipynb #f46a9a2e
 def _gumbel_quantile(u: FloatArray) -> FloatArray:
     return -np.log(-np.log(u))
+
+
+def _laplace_quantile(u: FloatArray) -> FloatArray:
+    return np.copysign(np.log(2 * np.minimum(u, 1 - u)), u - 0.5)
 
 
 def _exponential_quantile(u: FloatArray) -> FloatArray:
@@ -110,6 +114,7 @@ _STANDARD_QUANTILES: dict[type, Callable[[FloatArray], FloatArray]] = {
     type(stats.norm): special.ndtri,
     type(stats.logistic): special.logit,
     type(stats.gumbel_r): _gumbel_quantile,
+    type(stats.laplace): _laplace_quantile,
     type(stats.expon): _exponential_quantile,
 }
 

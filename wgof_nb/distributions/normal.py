@@ -33,7 +33,7 @@ def _cholesky(what: str, matrix: FloatArray) -> FloatArray:
         )
     return np.asarray(scale[:, None] * np.linalg.cholesky(correlation))
 
-# %% ../../nbs/api/distributions/normal.ipynb #7a112ba0
+# %% ../../nbs/api/distributions/normal.ipynb #dacce20b
 @dataclass(frozen=True, eq=False)
 class Ellipsoid:
     """Internal: a centre, a positive definite scatter matrix, and its Cholesky factor."""
@@ -61,7 +61,10 @@ class Ellipsoid:
 
     def place(self, spherical: FloatArray) -> FloatArray:
         """Move points from around the origin to around the centre."""
-        return self.centre + spherical @ self.factor.T
+        # NumPy is several times quicker along a long axis than along a short one.
+        columns = self.factor @ spherical.T
+        columns += self.centre[:, None]
+        return columns.T
 
     def squared_radius(self, x: ArrayLike) -> FloatArray:
         """The squared Mahalanobis distance of each row from the centre."""

@@ -28,16 +28,31 @@ def _t_radius(normal_radius: FloatArray, df: float, dim: int) -> FloatArray:
     rest = np.concatenate([special.betainccinv(b, a, inner), special.betaincinv(b, a, outer)])
     return np.asarray(np.sqrt(df * share / rest))
 
-# %% ../../nbs/api/distributions/student.ipynb #fc583089
+# %% ../../nbs/api/distributions/student.ipynb #6a513eb6
 @lru_cache(maxsize=64)
 def _log_stretch(df: float, dim: int) -> interpolate.CubicSpline:
+    """`log(R / r)` against `asinh(r)`, which crowds even knots where the curve bends most."""
     shortest = max(math.sqrt(2 * special.gammaincinv(dim / 2, 1e-60)), 1e-5)
     longest = math.sqrt(2 * special.gammainccinv(dim / 2, 10 ** -min(60, 100 * df)))
-    # Knots crowd towards short radii, where the curve bends most. `_t_radius` needs them sorted.
-    radii = np.sinh(np.linspace(math.asinh(shortest), math.asinh(longest), 256))
-    return interpolate.CubicSpline(radii, np.log(_t_radius(radii, df, dim) / radii))
+    knots = np.linspace(math.asinh(shortest), math.asinh(longest), 256)
+    radii = np.sinh(knots)  # sorted, as `_t_radius` needs them
+    return interpolate.CubicSpline(knots, np.log(_t_radius(radii, df, dim) / radii))
 
-# %% ../../nbs/api/distributions/student.ipynb #294393c4
+
+def _stretch(radius: FloatArray, df: float, dim: int) -> FloatArray:
+    # With even knots a division finds the piece; scipy's search would take most of the map's time.
+    spline = _log_stretch(df, dim)
+    first, last, pieces = spline.x[0], spline.x[-1], len(spline.x) - 1
+    position = np.log(radius + np.sqrt(1 + radius**2)).clip(first, last)
+    piece = ((position - first) * (pieces / (last - first))).astype(np.intp).clip(max=pieces - 1)
+    position -= spline.x.take(piece)
+    value = spline.c[0].take(piece)
+    for coefficients in spline.c[1:]:
+        value *= position
+        value += coefficients.take(piece)
+    return np.asarray(np.exp(value))
+
+# %% ../../nbs/api/distributions/student.ipynb #015ae472
 class StudentT(Distribution):
     """The elliptical t law with `df` degrees of freedom, centre `loc` and shape matrix `shape`.
 
@@ -72,9 +87,10 @@ class StudentT(Distribution):
         return self._ellipsoid.place(normal / np.sqrt(rng.chisquare(self.df, (n, 1)) / self.df))
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        normal, spline = special.ndtri(u), _log_stretch(self.df, self.dim)
-        radius = np.sqrt(np.einsum("ij,ij->i", normal, normal)).clip(spline.x[0], spline.x[-1])
-        return self._ellipsoid.place(normal * np.exp(spline(radius))[:, None])
+        normal = special.ndtri(u)
+        radius = np.sqrt(np.einsum("ij,ij->i", normal, normal))
+        normal *= _stretch(radius, self.df, self.dim)[:, None]
+        return self._ellipsoid.place(normal)
 
     def logpdf(self, x: ArrayLike) -> FloatArray:
         df, half_dim = self.df, self.dim / 2
