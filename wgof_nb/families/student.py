@@ -26,7 +26,7 @@ def _spherical(fixed: Params, size: float, params: Params) -> StudentT:
 def _report(fixed: Params, size: float, params: Params) -> Params:
     return {"loc": params["loc"], "shape": size * params["scatter"], "df": (params | fixed)["df"]}
 
-# %% ../../nbs/api/families/student.ipynb #a6a3626d
+# %% ../../nbs/api/families/student.ipynb #7db219e1
 def student_family(df: float | None = None, estimator: str = "ml") -> Family:
     """Internal: what `get_family("t", ...)` returns. `df=None` estimates the degrees of freedom."""
     check_choice("estimator", estimator, ("ml", "moments"))
@@ -48,5 +48,5 @@ def student_family(df: float | None = None, estimator: str = "ml") -> Family:
         fit=None if fixed else fit_df,
         group=group,
         report=partial(_report, fixed, size),
-        options=fixed | {"estimator": estimator},
+        options={"df": df, "estimator": estimator},
     )
