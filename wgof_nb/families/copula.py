@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['copula_family', 'max_stable_family']
 
-# %% ../../nbs/api/families/copula.ipynb #9a0bdf4f
+# %% ../../nbs/api/families/copula.ipynb #4b698e26
+import math
 from collections.abc import Mapping
 from functools import partial
 from inspect import signature
@@ -15,14 +16,16 @@ from typing import Any
 import numpy as np
 
 from ..copulas import Gumbel
+from ..copulas.archimedean import _log_simplex, log_sum
+from ..copulas.base import maximize
 from ..distributions.joint import Joint
 from ..errors import ModelError
 from .family import Family
-from .groups import Estimator, Group, Params
+from .groups import Group, Params
 from .margins import Margins
 from ..inputs import FloatArray
 
-# %% ../../nbs/api/families/copula.ipynb #c81f527f
+# %% ../../nbs/api/families/copula.ipynb #579a8e31
 def _standard_law(kind: Any, margins: Margins, params: Params) -> Joint:
     dim = params["dim"]
     laws = margins.laws(dim)
@@ -47,14 +50,7 @@ def _shape_of(fitted: Any) -> Params:
             )
     return {name: float(v) if isinstance(v, Real) else v for name, v in shape.items()}
 
-
-def _family(name: str, kind: type, margins: Margins, fit: Estimator, /, **options: Any) -> Family:
-    group = Group("location-scale", margins.estimate)
-    return Family(
-        name, partial(_standard_law, kind, margins), fit=fit, group=group, options=options
-    )
-
-# %% ../../nbs/api/families/copula.ipynb #2af3adc6
+# %% ../../nbs/api/families/copula.ipynb #d3798e1d
 def _fit_by_ranks(kind: Any, residuals: FloatArray) -> Params:
     return _shape_of(kind.fit(residuals))
 
@@ -63,16 +59,44 @@ def copula_family(name: str, kind: type, margins: object) -> Family:
     """Internal: the family of the copula class `kind`, registered as `name`, with these margins."""
     if missing := [method for method in ("fit", "sample") if not hasattr(kind, method)]:
         raise ModelError(f"The copula {name!r} cannot be tested: it has no method {missing[0]}.")
-    columns, fit = Margins.of(margins), partial(_fit_by_ranks, kind)
-    return _family("copula", kind, columns, fit, copula=name, margins=columns.option)
+    columns = Margins.of(margins)
+    return Family(
+        "copula",
+        partial(_standard_law, kind, columns),
+        fit=partial(_fit_by_ranks, kind),
+        group=Group("location-scale", columns.estimate),
+        options={"copula": name, "margins": columns.option},
+    )
 
-# %% ../../nbs/api/families/copula.ipynb #0e695679
+# %% ../../nbs/api/families/copula.ipynb #387fb192
 def _fit_by_likelihood(residuals: FloatArray) -> Params:
-    # An outlier's probability can round to 0 or 1, where the copula has no density.
-    u = np.exp(-np.exp(-residuals)).clip(2.0**-1022, 1 - 2.0**-53)
-    return _shape_of(Gumbel._fit_uniforms(u))
+    (n, dim), columns = residuals.shape, np.ascontiguousarray(residuals.T)
+    total = float(columns.sum())
+
+    def likelihood(theta: float) -> float:
+        derivative = Gumbel(theta, dim).log_derivative(dim, log_sum(-theta * columns))
+        return float(derivative.sum() + n * dim * math.log(theta) - theta * total)
+
+    with np.errstate(all="ignore"):
+        return {"theta": maximize(likelihood, *Gumbel._search_range(dim), knots=5, tolerance=1e-7)}
+
+
+class _Logistic(Joint):
+    def from_uniforms(self, u: FloatArray) -> FloatArray:
+        columns = np.ascontiguousarray(u.T)
+        log_generators = _log_simplex(columns[1:])
+        log_generators += self.copula._log_radius(columns[0])
+        log_generators *= -1 / self.copula.theta
+        return log_generators.T
+
+
+def _logistic_law(margins: Margins, params: Params) -> Joint:
+    laws = margins.laws(params["dim"])
+    return _Logistic(Gumbel.from_params(params, len(laws)), laws)
 
 
 def max_stable_family() -> Family:
     """Internal: what `get_family("gumbel-max-stable")` returns."""
-    return _family("gumbel-max-stable", Gumbel, Margins.of("gumbel"), _fit_by_likelihood)
+    margins = Margins.of("gumbel")
+    law, group = partial(_logistic_law, margins), Group("location-scale", margins.estimate)
+    return Family("gumbel-max-stable", law, fit=_fit_by_likelihood, group=group)
