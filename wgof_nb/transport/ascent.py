@@ -5,13 +5,12 @@
 # %% auto #0
 __all__ = ['SOLVERS', 'Search', 'Summit', 'climb']
 
-# %% ../../nbs/api/transport/ascent.ipynb #7e41909b
+# %% ../../nbs/api/transport/ascent.ipynb #e5f60f0a
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import jax.numpy as jnp
-import numpy as np
 from jax import lax
 
 from .compiler import kernel, single
@@ -47,8 +46,8 @@ class Summit(NamedTuple):
     potential: Array
     shortfall: Array  # the part of the value that may be left, if the climb did not converge
 
-# %% ../../nbs/api/transport/ascent.ipynb #d6159e7e
-_REACH = 2.0
+# %% ../../nbs/api/transport/ascent.ipynb #ef5e850b
+_REACH, _LONGEST_REACH = 2.0, 1e3
 _BLUR = 1.6  # the most that is accepted, relative to the value and to the first smoothing
 _MOST_ROUNDS = 60
 
@@ -75,7 +74,7 @@ class _Round(NamedTuple):
     left: Array
     number: Array
 
-# %% ../../nbs/api/transport/ascent.ipynb #47f30571
+# %% ../../nbs/api/transport/ascent.ipynb #663ecaf6
 @kernel
 def _climb(
     sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
@@ -87,9 +86,8 @@ def _climb(
         v, smoothing, reach, _, number = state
         found = find_candidates(sites, v, points, p=p)
         controls = Controls(smoothing, reach, tolerance / 4)
-        change, gain, doubt, blur = SOLVERS[solver](
-            LocalProblem(sites, lengths, found, controls, width)
-        )
+        problem = LocalProblem(sites, lengths, found, controls, width)
+        change, gain, doubt, blur = SOLVERS[solver](problem)
         unit = jnp.abs(found.value + gain) + 1e-30
         step, is_cut, value = _safe_step(
             lambda step: dual_terms(sites, v + step, points, p=p).sum(),
@@ -98,12 +96,15 @@ def _climb(
         )
         missed, excess = found.value + gain - value, blur / unit / tolerable_blur
         left = (doubt * jnp.maximum(1, _REACH / 4 / reach) + missed + blur * (excess > 1)) / unit
+        # A site that is on no list may have any distance left to rise.
+        left += problem.unlisted_mass / 2
         broken = missed / (jnp.abs(gain) + tolerance * unit / 4)
+        stretch = jnp.where(is_cut | (broken > 0.5), 0.4, jnp.where(broken < 0.1, 2, 1))
         return _Round(
             v + step,
             smoothing * jnp.where(excess > 1, jnp.maximum(0.2, 0.8 / excess), 1),
-            reach * jnp.where(is_cut | (broken > 0.5), 0.4, jnp.where(broken < 0.1, 2, 1)),
-            jnp.where(jnp.isnan(left), 1, left + jnp.abs(gain) / unit * is_cut),
+            jnp.minimum(reach * stretch, _LONGEST_REACH),
+            jnp.fmin(left + jnp.abs(gain) / unit * is_cut, 1),
             number + 1,
         )
 

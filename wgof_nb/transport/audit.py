@@ -15,7 +15,7 @@ from ..inputs import FloatArray
 from .budget import Method
 from .problem import Problem, Solution
 from .quadrature import Law
-from .sweep import LARGEST_UNPRUNED_SIZE, SMALLEST_EXPANDED_DIM
+from .sweep import SMALLEST_EXPANDED_DIM, is_pruned
 
 # %% ../../nbs/api/transport/audit.ipynb #3a312a39
 _FIRST_FRESH_STREAM = 1000
@@ -42,7 +42,7 @@ def _beyond_reach(problem: Problem, points: Any, terms: FloatArray) -> float:
 
 def _rounding(problem: Problem, solution: Solution) -> float:
     """The error from expanding squares around the law's centre, in single precision."""
-    if problem.law.dim < SMALLEST_EXPANDED_DIM or problem.size > LARGEST_UNPRUNED_SIZE:
+    if problem.law.dim < SMALLEST_EXPANDED_DIM or is_pruned(problem.size, problem.law.dim):
         return 0.0
     p, placed = problem.method.p, solution.placed
     square = (solution.cost / placed.cost_unit) ** (2 / p)
@@ -58,7 +58,8 @@ def audit(problem: Problem, solution: Solution) -> Audit:
         better, _ = problem.search(placed, streams[: _SEARCHES * effort], finer=True)
     blocks = []
     for points in map(problem.measure_points, streams):
-        old, new = (problem.terms(placed, v, points) for v in (solution.potential, better))
+        both = [problem.terms(placed, v, points) for v in (solution.potential, better)]
+        old, new = np.array(both, dtype=np.float64)
         blocks.append((new.sum(), new.sum() - old.sum(), _beyond_reach(problem, points, new)))
     values, improvements, tails = placed.cost_unit * np.array(blocks).T
     known = abs(solution.cost - values.mean()) + tails.mean() + solution.shortfall * solution.cost

@@ -41,11 +41,13 @@ class Method:
         """The largest relative error."""
         return TOLERANCES[self.accuracy]
 
-    def search(self, dim: int) -> Search:
+    def search(self, size: int, dim: int) -> Search:
         """The solver's settings. Smoothing biases the potential, but it also damps its noise."""
         smoothing = (0.07 if dim <= 3 else 0.1) * (0.4 if self.accuracy == "high" else 1)
         smoothing *= min(1, 2 / self.p) ** 2  # gaps grow as distances to the power p
-        return Search(self.p, self.solver, smoothing, self.tolerance / 5, 6 if dim <= 4 else 4)
+        # Longer lists let a round go farther, which pays where cells are narrow.
+        width = 6 if dim <= 4 and (size > 256 or self.accuracy == "high") else 4
+        return Search(self.p, self.solver, smoothing, self.tolerance / 4, width)
 
 # %% ../../nbs/api/transport/budget.ipynb #51d25254
 def _capped(count: float, law: Law) -> int:

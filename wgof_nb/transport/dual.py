@@ -53,13 +53,13 @@ class Candidates(NamedTuple):
 
 def _ranked_keys(sweep: Sweep, y: Array) -> tuple[Array, Array]:
     tile, fold = sweep.over(y)
-    floor: Array = tile.shared
+    floor: Array = 0.0
     ceiling: Array = 0.0
     if sweep.is_pruned:
         # A long index leaves few digits; measured from the best value, few are enough.
         floor = _lowest_reduced_costs(tile, fold)
         ceiling = jnp.max(floor) + jnp.ptp(floor) / 4
-    shift = tile.shared - floor if sweep.is_pruned else 0.0
+    shift = tile.shared - floor
 
     def best_of(lane: Lane) -> Array:
         pairs = zip(tile.reduced_costs(lane), lane.index, strict=True)

@@ -19,23 +19,32 @@ _MEMORY = 5
 _MOST_STEPS = 60
 
 
-def _direction(problem: LocalProblem, gradient: Array, steps: Array, drops: Array) -> Array:
-    """The quasi-Newton step, given past `steps` and the `drops` in gradient, newest first."""
-    curvatures = (steps * drops).sum(axis=1)
-    inverses = jnp.where(curvatures > 1e-30, 1 / curvatures, 0)
+class _Memory(NamedTuple):
+    """Past steps and the drops in gradient that they caused, newest first."""
 
-    def remove(rest: Array, past: tuple[Array, ...]) -> tuple[Array, Array]:
-        step, drop, inverse = past
-        amount = inverse * (step * rest).sum()
-        return rest - amount * drop, amount
+    steps: Array
+    drops: Array
+    curvatures: Array
+    inverse: Array  # of the lower triangle of `steps @ drops.T`
 
-    def restore(direction: Array, past: tuple[Array, ...]) -> tuple[Array, None]:
-        step, drop, inverse, amount = past
-        return direction + step * (amount - inverse * (drop * direction).sum()), None
+    def after(self, step: Array, drop: Array) -> "_Memory":
+        steps = jnp.concatenate([step[None], self.steps[:-1]])
+        products, older = steps @ drop, self.inverse[:-1, :-1]
+        reciprocal = jnp.where(products[0] > 1e-30, 1 / products[0], 0)
+        column = reciprocal * jnp.concatenate([jnp.ones(1), -older @ products[1:]])
+        return _Memory(
+            steps,
+            jnp.concatenate([drop[None], self.drops[:-1]]),
+            jnp.concatenate([products[:1], self.curvatures[:-1]]),
+            jnp.column_stack([column, jnp.pad(older, ((1, 0), (0, 0)))]),
+        )
 
-    rest, amounts = lax.scan(remove, gradient, (steps, drops, inverses))
-    history = (steps, drops, inverses, amounts)
-    return lax.scan(restore, problem.precondition(rest), history, reverse=True)[0]
+    def direction(self, problem: LocalProblem, gradient: Array) -> Array:
+        """The quasi-Newton step: the two-loop recursion, as products with small matrices."""
+        amounts = self.inverse @ (self.steps @ gradient)
+        direction = problem.precondition(gradient - amounts @ self.drops)
+        corrections = (self.curvatures * amounts - self.drops @ direction) @ self.inverse
+        return direction + corrections @ self.steps
 
 # %% ../../nbs/api/transport/lbfgs.ipynb #44648551
 class _Climb(NamedTuple):
@@ -43,8 +52,7 @@ class _Climb(NamedTuple):
     gain: Array
     gradient: Array
     trial: Array
-    steps: Array
-    drops: Array
+    memory: _Memory
     doubt: Array
     count: Array
 
@@ -54,23 +62,23 @@ def lbfgs(problem: LocalProblem) -> Proposal:
 
     def advance(climb: _Climb) -> _Climb:
         gain, gradient = problem.gain_and_gradient(climb.change + climb.trial)
-        steps = jnp.concatenate([climb.trial[None], climb.steps[:-1]])
-        drops = jnp.concatenate([(climb.gradient - gradient)[None], climb.drops[:-1]])
+        memory = climb.memory.after(climb.trial, climb.gradient - gradient)
         wins = gain >= climb.gain
         change = jnp.where(wins, climb.change + climb.trial, climb.change)
         gradient = jnp.where(wins, gradient, climb.gradient)
         gain = jnp.where(wins, gain, climb.gain)
-        trial = jnp.where(wins, _direction(problem, gradient, steps, drops), 0.3 * climb.trial)
-        doubt = jnp.maximum((gradient * trial).sum(), 0.4 * climb.doubt)
-        return _Climb(change, gain, gradient, trial, steps, drops, doubt, climb.count + 1)
+        trial = jnp.where(wins, memory.direction(problem, gradient), 0.3 * climb.trial)
+        doubt = jnp.maximum(gradient @ trial, 0.4 * climb.doubt)
+        return _Climb(change, gain, gradient, trial, memory, doubt, climb.count + 1)
 
     def is_worthwhile(climb: _Climb) -> Array:
-        return (climb.count == 0) | (
-            (climb.doubt > problem.negligible) & (climb.count < _MOST_STEPS)
-        )
+        # After a large gain the lists are out of date, and polishing on them would be wasted.
+        enough = jnp.maximum(problem.negligible, 0.015 * climb.gain)
+        return (climb.count == 0) | ((climb.doubt > enough) & (climb.count < _MOST_STEPS))
 
     # The first trial is the zero step, which finds the gradient and cannot lose.
     zero, history = jnp.zeros(problem.size), jnp.zeros((_MEMORY, problem.size))
-    start = _Climb(zero, jnp.array(-jnp.inf), zero, zero, history, history, zero[0], jnp.array(0))
+    memory = _Memory(history, history, jnp.zeros(_MEMORY), jnp.zeros((_MEMORY, _MEMORY)))
+    start = _Climb(zero, jnp.array(-jnp.inf), zero, zero, memory, zero[0], jnp.array(0))
     end = lax.while_loop(is_worthwhile, advance, start)
     return Proposal.of(problem, end.change, end.doubt)

@@ -30,14 +30,14 @@ def scatter(amounts: Array, index: Array, size: int) -> Array:
 
 
 def soft_assignment(
-    change: Array, sites: Array, gaps: Array, temperature: Array
+    change: Array, sites: Array, gaps: Array, coldness: Array
 ) -> tuple[Array, Array]:
-    """Each point's shares for its candidates, and its soft maximum in units of temperature."""
-    scores = (gather(change, sites) - gaps) / temperature
+    """Each point's shares for its candidates, and its soft maximum times `coldness`."""
+    scores = (gather(change, sites) - gaps) * coldness
     top = reduce(jnp.maximum, list(scores))
     odds = jnp.exp(scores - top)
     total = reduce(jnp.add, list(odds))
-    return odds / total, top + jnp.log(total)
+    return odds * (1 / total), top + jnp.log(total)
 
 # %% ../../nbs/api/transport/local.ipynb #a3f87fd0
 _LEASH_OFFSETS = np.array([1, -2, 4, -8, 16])[:, None]
@@ -70,7 +70,7 @@ class Controls(NamedTuple):
     reach: Array  # slack of the leash, as a fraction of the gap
     tolerance: Array  # the gain, relative to the value, that is not worth further steps
 
-# %% ../../nbs/api/transport/local.ipynb #b3b0fce0
+# %% ../../nbs/api/transport/local.ipynb #f3387144
 _WIDEST_SPAN = 60  # in mean costs; outliers and a large p make gaps far wider than cells
 
 
@@ -83,19 +83,24 @@ class LocalProblem:
         self.masses, self.weights, self.size = sites.masses, found.weights, len(sites.masses)
         self.sites, self.gaps = found.sites[:width], found.gaps[:width]
         self.smoothing = controls.smoothing
-        self.negligible = controls.tolerance * jnp.maximum(found.cost, found.value)
 
         span = reduce(jnp.maximum, list(jnp.where(found.gaps < FAR / 2, found.gaps, 0)))
         span = jnp.minimum(span, _WIDEST_SPAN * found.cost)
         typical = (self.weights * span).sum() + 1e-4 * found.cost + 1e-20
         span = 0.6 * span + 0.4 * typical
         self.temperature = controls.smoothing * span
+        self.coldness = 1 / self.temperature
 
         # A site that is on few lists, or on none, borrows the gap of those that it is tied to.
         self._others = _leashed_sites(self.size)
+        on_lists = self.to_sites(self.weights)
+        self.unlisted_mass = jnp.where(on_lists > 0, 0, self.masses).sum()
+        # Such a site has farther to rise than its gradient shows, so small gains count for more.
+        fineness = controls.tolerance / (1 + 4 * self.unlisted_mass / controls.tolerance)
+        self.negligible = fineness * jnp.maximum(found.cost, found.value)
         listed, spanned = (
             sums + 0.1 * gather(sums, self._others).sum(axis=0)
-            for sums in (self.to_sites(self.weights), self.to_sites(self.weights * span))
+            for sums in (on_lists, self.to_sites(self.weights * span))
         )
         self.site_span = (spanned + 1e-12 * typical) / (listed + 1e-12)
         shorter = jnp.minimum(self.site_span, gather(self.site_span, self._others))
@@ -104,9 +109,9 @@ class LocalProblem:
         self._stiffness = 4 * lighter / self._slack
 
         shares, self._level = soft_assignment(
-            jnp.zeros(self.size), self.sites, self.gaps, self.temperature
+            jnp.zeros(self.size), self.sites, self.gaps, self.coldness
         )
-        curvature = self.to_sites(shares * (1 - shares) * (self.weights / self.temperature))
+        curvature = self.to_sites(shares * (1 - shares) * (self.weights * self.coldness))
         least = 0.2 * self.masses / (controls.smoothing * self.site_span)
         self._labels, scales = _patches(self.size)
         totals = self._patch_sums(jnp.maximum(curvature, least))
@@ -134,7 +139,7 @@ class LocalProblem:
 
     def gain_and_gradient(self, change: Array) -> tuple[Array, Array]:
         """`G(change) - G(0)`, and the gradient of `G`."""
-        shares, level = soft_assignment(change, self.sites, self.gaps, self.temperature)
+        shares, level = soft_assignment(change, self.sites, self.gaps, self.coldness)
         penalty, pull = self.leash(change)
         paid = (self.weights * self.temperature * (level - self._level)).sum()
         gain = (self.masses * change).sum() - paid - penalty
@@ -154,7 +159,7 @@ class Proposal(NamedTuple):
         """The proposal of a solver that ended at `change`, with `doubt` left to climb."""
         scores = gather(change, problem.sites) - problem.gaps
         rises = reduce(jnp.maximum, list(scores))
-        odds = jnp.exp((scores - rises) / problem.temperature)
+        odds = jnp.exp((scores - rises) * problem.coldness)
         excess = reduce(jnp.add, list(odds * (rises - scores))) / reduce(jnp.add, list(odds))
         gain = (problem.masses * change).sum() - (problem.weights * rises).sum()
         return cls(change, gain, doubt + 10 * problem.leash(change)[0], problem.weights @ excess)

@@ -11,7 +11,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..inputs import FloatArray
 from .ascent import Search, Summit, climb
 from .dual import find_candidates
 from .quadrature import Points
@@ -30,26 +29,20 @@ def _coarsened(sites: Sites) -> Sites:
 _NEIGHBOURS = 6
 
 
-def _cell_centres(sites: Sites, potential: Array, points: Points, p: float) -> FloatArray:
-    found = find_candidates(sites, potential, points, p=p)
-    owners, weights, size = np.asarray(found.sites)[:3], np.asarray(found.weights), len(potential)
-    # A trace of weight for the runners-up places an empty cell too.
-    shares = np.array([[1], [1e-3], [1e-3]]) * weights
-    sums = [np.bincount(owners.ravel(), (shares * y).ravel(), size) for y in points.as_rows().T]
-    masses = np.bincount(owners.ravel(), shares.ravel(), size)
-    centres: FloatArray = np.column_stack(sums) / (masses[:, None] + 1e-30)
-    listed = np.flatnonzero(masses > 0)
-    return centres.take(listed.take(np.searchsorted(listed, np.arange(size)), mode="clip"), axis=0)
-
-
-def _refined(fine: Sites, coarse: Sites, potential: Array, centres: FloatArray, p: float) -> Array:
-    x = fine.positions.astype(np.float64)
-    known = coarse.positions[coarse.masses > 0].astype(np.float64)
+def _refined(fine: Sites, coarse: Sites, potential: Array, points: Points, p: float) -> Array:
+    owners = np.asarray(find_candidates(coarse, potential, points, p=p).sites)[0]
+    weights, size = points.weights.ravel(), len(potential)
+    masses = np.bincount(owners, weights, size)
+    # A site with too small a cell has too low a potential, and would pass it to its neighbours.
+    sound = masses > coarse.masses / 4
+    sums = [np.bincount(owners, weights * y, size)[sound] for y in points.as_rows().T]
+    centres = np.column_stack(sums) / masses[sound, None]
+    x, known = fine.positions.astype(np.float64), coarse.positions[sound].astype(np.float64)
     _, near = KDTree(known).query(x, range(1, min(_NEIGHBOURS, len(known)) + 1))
     own, theirs = (
         np.linalg.norm(z - centres[near], axis=-1) ** p for z in (x[:, None], known[near])
     )
-    refined = (potential[near] + own - theirs).min(axis=1)
+    refined = (potential[sound][near] + own - theirs).min(axis=1)
     return padded(refined - fine.masses @ refined, len(x))
 
 # %% ../../nbs/api/transport/multiscale.ipynb #1a1127f9
@@ -58,11 +51,11 @@ def find_potential(
 ) -> Summit:
     """Maximize the dual; `points_for(size)` gives the points to search on with `size` sites."""
     size, dim = sites.positions.shape
-    if size <= 384 or dim >= 5:
+    if size <= 512 or dim >= 5:
         start = first_potential(sites, first_points, p=search.p)
     else:
         coarse = _coarsened(sites)
+        # Its tolerance stays tight: a smooth error is one that the finer level can barely see.
         potential = np.asarray(find_potential(coarse, first_points, points_for, search).potential)
-        centres = _cell_centres(coarse, potential, points_for(len(coarse.masses)), search.p)
-        start = _refined(sites, coarse, potential, centres, search.p)
+        start = _refined(sites, coarse, potential, points_for(len(potential)), search.p)
     return climb(sites, start, points_for(size), search)

@@ -6,6 +6,7 @@
 __all__ = ['Placed', 'Solution', 'Problem']
 
 # %% ../../nbs/api/transport/problem.ipynb #2ef6e660
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -22,7 +23,7 @@ from .multiscale import find_potential
 from .quadrature import TILE, Law, Points, weighted_points
 from .quantile import QuantileFunction, sorted_plan
 from .sites import Array, Indices, Sites, merge_ties, padded_size
-from .sweep import LARGEST_UNPRUNED_SIZE
+from .sweep import is_pruned
 
 # %% ../../nbs/api/transport/problem.ipynb #e8cb321f
 @dataclass(frozen=True, eq=False)
@@ -58,26 +59,26 @@ class Problem:
 
     def __init__(self, law: Law, n: int, method: Method) -> None:
         self.law, self.method, self.size = law, method, padded_size(n)
-        self._kept: dict[tuple[int, int, bool], Any] = {}
+        self._kept: dict[tuple[int, int, bool, int], Any] = {}
         points, weights = weighted_points(law, TILE, 0, deep=False)
         self.centre = weights @ points
         self.scale = float(weights @ np.abs(points - self.centre).max(axis=1))
         if not 0 < self.scale < np.inf:
             raise InputError(f"The null {law!r} has no spread. It must be a continuous law.")
-        self._first_points = Points.of((points - self.centre) / self.scale, weights)
+        self._first_points = Points.of(points, weights, self.centre, self.scale)
         self._extent = float(np.abs(points - self.centre).max() / self.scale)
 
     def _points(self, count: int, stream: int, deep: bool, size: int) -> Any:
-        key = count, stream, deep
+        key = count, stream, deep, size
         if key in self._kept:
             return self._kept[key]
         points, weights = weighted_points(self.law, count, stream, deep)
-        points = (points - self.centre) / self.scale
-        prepared = (
-            QuantileFunction.of(points[:, 0], weights)
-            if self.law.dim == 1
-            else Points.of(points, weights, compact=size > LARGEST_UNPRUNED_SIZE)
-        )
+        prepared: Any
+        if self.law.dim == 1:
+            prepared = QuantileFunction.of((points[:, 0] - self.centre) / self.scale, weights)
+        else:
+            compact = is_pruned(size, self.law.dim)
+            prepared = Points.of(points, weights, self.centre, self.scale, compact=compact)
         if stream < self.method.effort and (stream + 1) * points.size <= 2**24:
             self._kept[key] = prepared
         return prepared
@@ -111,7 +112,7 @@ class Problem:
 
     def search(self, placed: Placed, streams: range, finer: bool = False) -> Summit:
         """The mean of the potentials found on each stream's points, and the largest shortfall."""
-        search = self.method.search(self.law.dim)
+        search = self.method.search(self.size, self.law.dim)
         first_points = placed.zoomed(self._first_points)
         summits = [
             find_potential(
@@ -127,23 +128,32 @@ class Problem:
         potentials, shortfalls = zip(*summits, strict=True)
         return Summit(np.mean(potentials, axis=0), np.max(shortfalls))
 
-    def terms(self, placed: Placed, potential: Array, points: Any) -> FloatArray:
+    def terms(self, placed: Placed, potential: Array, points: Any) -> Array:
         """Numbers that sum to the cost, in the problem's units, as measured on `points`."""
         if self.law.dim == 1:
             law = points._replace(points=points.points * placed.zoom)
             return sorted_plan(placed.positions[:, 0], placed.masses, law, self.method.p).costs
-        terms = dual_terms(placed.sites, potential, placed.zoomed(points), p=self.method.p)
-        return np.asarray(terms).astype(np.float64)
+        return dual_terms(placed.sites, potential, placed.zoomed(points), p=self.method.p)
+
+    def start(self, rows: FloatArray) -> Callable[[], Solution]:
+        """Queue the kernels of a solve, and return the function that waits for its outcome."""
+        placed, streams = self.place(rows), range(self.method.effort)
+        potential, shortfall = (None, 0.0) if self.law.dim == 1 else self.search(placed, streams)
+        terms = [self.terms(placed, potential, self.measure_points(s)) for s in streams]
+
+        def finish() -> Solution:
+            value = float(sum(np.asarray(block).sum(dtype=np.float64) for block in terms))
+            if not 1e-30 < value < 1e29:
+                raise InputError(
+                    f"The transport cost cannot be computed for p={self.method.p:g}: the costs "
+                    "span too many orders of magnitude, or the null is not continuous. Use a "
+                    "smaller p."
+                )
+            cost = value / len(streams) * placed.cost_unit
+            return Solution(cost, float(shortfall), placed, np.asarray(potential))
+
+        return finish
 
     def solve(self, rows: FloatArray) -> Solution:
         """The cost of the best plan from `rows` to the law."""
-        placed, streams = self.place(rows), range(self.method.effort)
-        potential, shortfall = (None, 0.0) if self.law.dim == 1 else self.search(placed, streams)
-        value = sum(self.terms(placed, potential, self.measure_points(s)).sum() for s in streams)
-        if not 1e-30 < value < 1e29:
-            raise InputError(
-                f"The transport cost cannot be computed for p={self.method.p:g}: the costs span "
-                "too many orders of magnitude, or the null is not continuous. Use a smaller p."
-            )
-        cost = float(value) / len(streams) * placed.cost_unit
-        return Solution(cost, float(shortfall), placed, np.asarray(potential))
+        return self.start(rows)()

@@ -14,7 +14,7 @@ from scipy import special
 from scipy.stats import qmc
 
 from ..inputs import FloatArray
-from .compiler import aligned
+from .compiler import aligned_empty
 from .sites import Array, spatial_order
 
 # %% ../../nbs/api/transport/quadrature.ipynb #e5aaa754
@@ -45,6 +45,8 @@ def _stretched_sobol(dim: int, size: int, stream: int, deep: bool) -> tuple[Floa
     moved = widening * z + np.sign(z) * excess**2
     weights = np.exp((np.log(widening + 2 * excess) + (z**2 - moved**2) / 2).sum(axis=1))
     uniforms = special.ndtr(moved.clip(-_LARGEST_SCORE, _LARGEST_SCORE))
+    weights /= weights.sum()
+    uniforms = np.asfortranarray(uniforms)  # maps work on one variable at a time
     uniforms.flags.writeable = weights.flags.writeable = False
     return uniforms, weights
 
@@ -61,7 +63,7 @@ def weighted_points(law: Law, size: int, stream: int, deep: bool) -> tuple[Float
     is_reused = stream < 4 and size * law.uniform_dim <= 2**20
     sobol = _remembered_sobol if is_reused else _stretched_sobol
     uniforms, weights = sobol(law.uniform_dim, size, stream, deep)
-    return law.from_uniforms(uniforms), weights / weights.sum()
+    return law.from_uniforms(uniforms), weights
 
 # %% ../../nbs/api/transport/quadrature.ipynb #dadf7b83
 TILE = 512
@@ -74,15 +76,28 @@ class Points(NamedTuple):
     weights: Array  # (tiles, length)
 
     @classmethod
-    def of(cls, points: FloatArray, weights: FloatArray, *, compact: bool = False) -> "Points":
-        """Cut a whole number of tiles; `compact` makes each a patch."""
+    def of(
+        cls,
+        points: FloatArray,
+        weights: FloatArray,
+        centre: Array = 0.0,
+        scale: float = 1.0,
+        *,
+        compact: bool = False,
+    ) -> "Points":
+        """Cut `(points - centre) / scale` into whole tiles; `compact` makes each a patch."""
         if compact:
             order = spatial_order(points, TILE)
             points, weights = points[order], weights[order]
         # Long tiles spread XLA's overhead for each step; short ones let a sweep skip more sites.
         length = TILE if compact else min(4 * TILE, len(points))
-        tiles = points.reshape(-1, length, points.shape[1]).transpose(0, 2, 1)
-        return cls(aligned(tiles), aligned(weights.reshape(-1, length)))
+        tiles = points.T.reshape(points.shape[1], -1, length).swapaxes(0, 1)
+        coordinates, shares = aligned_empty(tiles.shape), aligned_empty(tiles[:, 0].shape)
+        np.multiply(
+            np.subtract(tiles, np.reshape(centre, (-1, 1)), order="C"), 1 / scale, out=coordinates
+        )
+        shares[...] = weights.reshape(shares.shape)
+        return cls(coordinates, shares)
 
     def as_rows(self) -> FloatArray:
         """The points, one to a row."""

@@ -27,12 +27,12 @@ def _in_blocks(values: Array) -> Array:
 def sag(problem: LocalProblem) -> Proposal:
     """Maximize the local problem."""
     candidates, gaps = _in_blocks(problem.sites), _in_blocks(problem.gaps)
-    weights, temperature = _in_blocks(problem.weights), _in_blocks(problem.temperature)
+    weights, coldness = _in_blocks(problem.weights), _in_blocks(problem.coldness)
     longest_step = problem.smoothing * problem.site_span * 4 / _BLOCKS
 
     def step(state: tuple[Array, ...], block: Array) -> tuple[tuple[Array, ...], None]:
         change, stored, average, rate = state
-        shares, _ = soft_assignment(change, candidates[block], gaps[block], temperature[block])
+        shares, _ = soft_assignment(change, candidates[block], gaps[block], coldness[block])
         fresh = shares * weights[block]
         average -= scatter(fresh - stored[block], candidates[block], problem.size)
         move = rate * problem.precondition(average - problem.leash(change)[1])
@@ -41,7 +41,7 @@ def sag(problem: LocalProblem) -> Proposal:
 
     def run_passes(carry: tuple[Array, ...]) -> tuple[Array, ...]:
         change, gain, _, rate, count = carry
-        shares, _ = soft_assignment(change, problem.sites, problem.gaps, problem.temperature)
+        shares, _ = soft_assignment(change, problem.sites, problem.gaps, problem.coldness)
         stored = shares * problem.weights
         state = change, _in_blocks(stored), problem.masses - problem.to_sites(stored), rate
         trial = lax.scan(step, state, jnp.asarray(_PICKS)[count])[0][0]
