@@ -9,10 +9,11 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from wgof_nb import gof
 from wgof_nb.distributions import Normal
-from wgof_nb.errors import ModelError, ModelWarning
+from wgof_nb.errors import InputError, ModelError, ModelWarning
 from wgof_nb.families import Family, Group
 
 ROWS = np.random.default_rng(0).normal(size=(200, 2))
@@ -63,7 +64,7 @@ def test_a_few_failed_replicates_are_kept_and_count_as_extreme():
     with pytest.warns(ModelWarning, match="replicates failed.*no estimate"):
         result = gof(LINE, fragile_family(1.9), n_resamples=299, rng=0)
     assert len(result.null_distribution) == 299
-    assert np.isposinf(result.null_distribution).any()
+    assert np.isposinf(result.null_distribution).sum() == result.n_failed > 0
 
 
 def test_many_failed_replicates_give_no_pvalue():
@@ -126,3 +127,37 @@ def test_ctrl_c_stops_a_long_run():
             child.kill()
     assert b"KeyboardInterrupt" in err
     assert child.returncode == -signal.SIGINT
+
+
+def test_early_stopping_ends_at_the_tenth_larger_replicate_on_any_executor():
+    full = gof(LINE, n_resamples=199, rng=3)
+    drawn = 1 + np.flatnonzero(full.null_distribution >= full.statistic)[9]
+    with ThreadPoolExecutor(5) as pool:
+        for executor in (None, pool):
+            quick = gof(LINE, early_stop=True, rng=3, executor=executor)
+            assert (quick.stopped_early, quick.pvalue) == (True, 10 / drawn)
+            assert quick.null_distribution.tolist() == full.null_distribution[:drawn].tolist()
+    low, high = quick.pvalue_interval
+    assert stats.nbinom.cdf(drawn - 10, 10, low) == pytest.approx(0.025)
+    assert stats.nbinom.sf(drawn - 11, 10, high) == pytest.approx(0.025)
+    with pytest.raises(InputError, match="stopped early"):
+        quick.critical_value()
+
+
+def test_early_stopping_leaves_a_rejection_all_its_replicates():
+    result = gof(np.exp(2 * LINE), early_stop=True, n_resamples=99, rng=0)
+    assert (result.stopped_early, result.n_resamples, result.pvalue) == (False, 99, 0.01)
+
+
+def test_early_stopping_holds_its_level():
+    rng = np.random.default_rng(4)
+    options = {"early_stop": 3, "n_resamples": 39, "rng": rng}
+    pvalues = np.array([gof(rng.normal(size=8), **options).pvalue for _ in range(200)])
+    for level in (0.05, 0.1, 0.25, 0.5):  # each is a value that the p-value can take
+        low, high = stats.binom.interval(0.999, len(pvalues), level)
+        assert low <= np.sum(pvalues <= level) <= high
+
+
+def test_failures_do_not_pass_a_model_by_stopping_its_test():
+    with pytest.raises(ModelError, match="too many"):
+        gof(LINE, fragile_family(0.3), early_stop=True, rng=0)

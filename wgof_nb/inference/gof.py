@@ -5,16 +5,25 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #ed8cd247
+# %% ../../nbs/api/inference/gof.ipynb #1dcb4e62
+import math
 from concurrent.futures import Executor
 from contextlib import closing
+
+import numpy as np
 
 from ..families.family import Family, estimate
 from .distance import warn_of_inaccuracy
 from .engine import Seeds, check_run_options, simulate
-from .pvalues import monte_carlo_pvalue
+from .pvalues import monte_carlo_pvalue, stopped_pvalue
 from .result import GofResult
-from .statistic import Replicates, Statistic, choose_effort, collect
+from wgof_nb.inference.statistic import (
+    Replicates,
+    Statistic,
+    choose_effort,
+    collect,
+    until_exceeded,
+)
 from wgof_nb.inputs import (
     Sample,
     Seed,
@@ -25,7 +34,6 @@ from wgof_nb.inputs import (
     check_spread,
 )
 from ..plugins.lookup import as_family
-from ..transport.audit import audit
 from ..transport.budget import Method, check_size
 
 # %% ../../nbs/api/inference/gof.ipynb #c29b9304
@@ -40,7 +48,13 @@ def check_sample(sample: Sample, family: Family) -> None:
     check_size(sample.n, sample.dim)
     check_spread(sample, full_rank=sample.n > sample.dim)
 
-# %% ../../nbs/api/inference/gof.ipynb #d3565c30
+# %% ../../nbs/api/inference/gof.ipynb #0c14053c
+def _larger_to_stop(early_stop: object) -> float:
+    if isinstance(early_stop, bool | np.bool_):
+        return 10 if early_stop else math.inf
+    return check_count("early_stop", early_stop)
+
+# %% ../../nbs/api/inference/gof.ipynb #8de946b2
 def gof(
     data: object,
     null: object = "normal",
@@ -51,6 +65,7 @@ def gof(
     solver: str = "auto",
     accuracy: str = "standard",
     nan_policy: str = "raise",
+    early_stop: bool | int = False,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> GofResult:
@@ -63,11 +78,13 @@ def gof(
     - `n_resamples`: the number of simulated samples behind the p-value.
     - `rng`: a seed or a `Generator`. It drives the replicates only, never the statistic.
     - `nan_policy`: `"raise"`, or `"omit"` to drop incomplete rows.
+    - `early_stop`: stop once this many replicates are as large as the statistic; `True` means 10.
     - `executor`: where replicates run; by default, on a thread for each core.
     - `progress`: `None` shows a bar on long work in a terminal or a notebook.
     """
     method = Method.checked(p, solver, accuracy)
     n_resamples = check_count("n_resamples", n_resamples)
+    enough = _larger_to_stop(early_stop)
     check_run_options(executor, progress)
     sample, family = as_sample(data, nan_policy=nan_policy), as_family(null)
     check_sample(sample, family)
@@ -75,20 +92,19 @@ def gof(
 
     method = choose_effort(estimate(family, sample.values)[0].reference(), sample.n, method)
     statistic = Statistic(family, sample.n, sample.dim, method)
-    measurement = member, _, reference, problem, solution = statistic.measure(sample.values)
-    error = audit(problem, solution)
-    warn_of_inaccuracy(solution, error.likely, method, "The p-value stays valid.")
+    measurement = statistic.measure(sample.values)
+    observed = measurement.solution.cost
+    remedy = "The p-value stays valid."
+    warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, remedy)
 
-    job = Replicates(statistic, member.source(reference), sample.n, seeds)
+    source = measurement.member.source(measurement.reference)
+    job = Replicates(statistic.each, source, sample.n, seeds)
     with closing(simulate(job, n_resamples, executor, progress)) as outcomes:
-        replicates = collect(outcomes, n_resamples)
-    return GofResult(
-        solution.cost,
-        error.bound,
-        *monte_carlo_pvalue(solution.cost, replicates),
-        replicates,
-        member.params(),
-        reference._transformed(*member.frame) if family.group else reference,
-        _sample=sample,
-        _measurement=measurement,
+        replicates = collect(until_exceeded(outcomes, observed, enough), n_resamples)
+    stopped = np.count_nonzero(replicates >= observed) >= enough
+    pvalue = (
+        stopped_pvalue(int(enough), len(replicates))
+        if stopped
+        else monte_carlo_pvalue(observed, replicates)
     )
+    return GofResult(sample, measurement, pvalue, replicates, stopped_early=bool(stopped))

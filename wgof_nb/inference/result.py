@@ -5,20 +5,20 @@
 # %% auto #0
 __all__ = ['plain', 'describe_family', 'GofResult']
 
-# %% ../../nbs/api/inference/result.ipynb #3791c33f
+# %% ../../nbs/api/inference/result.ipynb #278530fb
 import math
 import textwrap
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..distributions.base import Distribution
+from ..errors import InputError
 from ..families.family import Family
 from ..families.groups import Params
-from .pvalues import critical_value
+from .pvalues import PValue, critical_value
 from .statistic import Measurement
 from ..inputs import FloatArray, Sample
 from ..transport.cells import Cells, find_cells
@@ -51,20 +51,33 @@ def _brief(value: object) -> str:
         return np.array2string(value, 80, separator=", ", threshold=36, formatter=formats)
     return str(value)
 
-# %% ../../nbs/api/inference/result.ipynb #7acda1a9
-@dataclass(frozen=True, eq=False, repr=False)
+# %% ../../nbs/api/inference/result.ipynb #db1bc907
 class GofResult:
-    """The outcome of a Wasserstein goodness-of-fit test."""
+    """The outcome of a Wasserstein goodness-of-fit test. `gof` makes it."""
 
-    statistic: float
-    statistic_error: float
-    pvalue: float
-    pvalue_interval: tuple[float, float]
-    null_distribution: FloatArray
-    params: Params
-    fitted: Distribution
-    _sample: Sample = field(kw_only=True)
-    _measurement: Measurement = field(kw_only=True)
+    def __init__(
+        self,
+        sample: Sample,
+        measurement: Measurement,
+        pvalue: PValue,
+        replicates: FloatArray,
+        *,
+        stopped_early: bool = False,
+    ) -> None:
+        self._sample, self._measurement = sample, measurement
+        member, law = measurement.member, measurement.reference
+        self.statistic: float = measurement.solution.cost
+        self.pvalue: float = pvalue.value
+        self.pvalue_interval: tuple[float, float] = pvalue.interval
+        self.null_distribution: FloatArray = replicates
+        self.stopped_early = stopped_early
+        self.params: Params = member.params()
+        self.fitted: Distribution = law._transformed(*member.frame) if member.family.group else law
+
+    @property
+    def statistic_error(self) -> float:
+        """A bound on the numerical error in `statistic` that is seldom exceeded."""
+        return self._measurement.error.bound
 
     @property
     def method(self) -> str:
@@ -111,6 +124,11 @@ class GofResult:
         """The number of replicates behind the p-value."""
         return len(self.null_distribution)
 
+    @property
+    def n_failed(self) -> int:
+        """The number of replicates whose fit failed; they count as infinitely large."""
+        return int(np.isinf(self.null_distribution).sum())
+
     @cached_property
     def _cells(self) -> Cells:
         return find_cells(self._measurement.problem, self._measurement.solution)
@@ -122,6 +140,11 @@ class GofResult:
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that `statistic` must exceed for a rejection at level `alpha`."""
+        if self.stopped_early:
+            raise InputError(
+                "The test stopped early, so its replicates give no critical value. Run it again "
+                "without early_stop."
+            )
         return critical_value(alpha, self.null_distribution)
 
     def to_dict(self) -> dict[str, Any]:
@@ -141,10 +164,11 @@ class GofResult:
 
 _EXPORTED = (
     *("method", "exact", "p", "n", "dim", "columns", "n_omitted", "statistic", "statistic_error"),
-    *("pvalue", "pvalue_interval", "n_resamples", "params", "null_distribution", "contributions"),
+    *("pvalue", "pvalue_interval", "n_resamples", "n_failed", "stopped_early", "params"),
+    *("null_distribution", "contributions"),
 )
 
-# %% ../../nbs/api/inference/result.ipynb #8d8a5587
+# %% ../../nbs/api/inference/result.ipynb #92c57029
 _TITLE = "Wasserstein goodness-of-fit test"
 
 
@@ -157,6 +181,12 @@ def _verdict(result: GofResult) -> str:
     return f"{verdict} at the 5% level{doubt}"
 
 
+def _count_replicates(result: GofResult) -> str:
+    notes = {f"{result.n_failed} failed": result.n_failed, "stopped early": result.stopped_early}
+    listed = ", ".join(note for note, applies in notes.items() if applies)
+    return f"{result.n_resamples} replicates" + (f" ({listed})" if listed else "")
+
+
 def _summary(result: GofResult) -> list[tuple[str, str]]:
     omitted = f" ({result.n_omitted} incomplete omitted)" if result.n_omitted else ""
     level = "exact" if result.exact else "approximate"
@@ -165,7 +195,7 @@ def _summary(result: GofResult) -> list[tuple[str, str]]:
     return [
         ("null", textwrap.fill(describe_family(result._measurement.member.family), 80)),
         ("data", f"{result.n} rows{omitted}, {result.dim} column{'s' * (result.dim > 1)}"),
-        ("method", f"{result.method} test, {level} level, {result.n_resamples} replicates"),
+        ("method", f"{result.method} test, {level} level, {_count_replicates(result)}"),
         ("statistic", f"W_{result.p:g}^{result.p:g} = {result.statistic:.4g} ({error})"),
         ("p-value", f"{result.pvalue:.3g} (95% Monte Carlo interval {low:.2g} to {high:.2g})"),
         ("verdict", _verdict(result)),

@@ -33,7 +33,7 @@ class Law(Protocol):
 
     def from_uniforms(self, u: FloatArray) -> FloatArray: ...
 
-# %% ../../nbs/api/transport/quadrature.ipynb #6703609e
+# %% ../../nbs/api/transport/quadrature.ipynb #429048a8
 _LARGEST_SCORE = 8.1  # beyond it, the normal distribution function rounds to 1
 
 
@@ -51,8 +51,9 @@ def _stretched_sobol(dim: int, size: int, stream: int, deep: bool) -> tuple[Floa
     return uniforms, weights
 
 
-# A bootstrap test maps the same few sets through a new law for every replicate.
-_remembered_sobol = lru_cache(maxsize=16)(_stretched_sobol)
+# A bootstrap test maps the same few sets through a new law for every replicate, and every test
+# checks its error on the same few more.
+_remembered_sobol = lru_cache(maxsize=24)(_stretched_sobol)
 
 
 def weighted_points(law: Law, size: int, stream: int, deep: bool) -> tuple[FloatArray, FloatArray]:
@@ -60,7 +61,7 @@ def weighted_points(law: Law, size: int, stream: int, deep: bool) -> tuple[Float
     if law.uniform_dim is None:
         draws = law.sample(size, np.random.default_rng([_SEED, deep, stream]))
         return draws, np.full(size, 1 / size)
-    is_reused = stream < 4 and size * law.uniform_dim <= 2**20
+    is_reused = size * law.uniform_dim <= (2**20 if stream < 4 else 2**18)
     sobol = _remembered_sobol if is_reused else _stretched_sobol
     uniforms, weights = sobol(law.uniform_dim, size, stream, deep)
     return law.from_uniforms(uniforms), weights
