@@ -38,6 +38,8 @@ LAWS = {
     "gumbel_normal2": Joint(Gumbel(1.7), [stats.norm()] * 2),
     "max_stable5": Joint(Gumbel(5 / 3, dim=5), [stats.gumbel_r()] * 5),
 }
+# Even mixtures of standard normal planes, whose dual the tests can integrate for themselves.
+NORMAL_CENTRES = {"normal2": [(0, 0)], "mixture2": [(0, 0), (3, 0)]}
 # These replace values in distances.json that are too low: see data/README.md.
 TIES = {1: 0.340308, 2: 0.172540}
 CASES = [
@@ -86,7 +88,7 @@ def rows(reference_sample):
 def reference_runs():
     """Every case. A new shape costs a compilation, so `make test` keeps to the common ones."""
     for case, solver, accuracy in itertools.product(CASES, ("auto", "sag"), TOLERANCES):
-        is_plane = case["null"].endswith("2") and case["file"] not in ("ties.csv", "shifted.csv")
+        is_plane = case["file"] in ("normal2.csv", "heavy.csv", "t12_elliptical2.csv")
         is_quick = {
             ("auto", "standard"): is_plane or case["p"] == 2,
             ("sag", "standard"): is_plane and case["p"] == 2,
@@ -101,9 +103,9 @@ def test_reference_values(reference_sample, case, solver, accuracy):
     x, law = reference_sample(case["file"]), LAWS[case["null"]]
     result = wasserstein(x, law, p=case["p"], solver=solver, accuracy=accuracy)
     truth = case["cost"]
-    if law is PLANE:
+    if centres := NORMAL_CENTRES.get(case["null"]):
         # The reference is a dual value too, so the larger of the two is nearer the truth.
-        truth = max(truth, dual(x, result.potential, case["p"]))
+        truth = max(truth, np.mean([dual(x - at, result.potential, case["p"]) for at in centres]))
     assert result.cost == pytest.approx(case["cost"], rel=TOLERANCES[accuracy])
     assert_accurate(result, truth, accuracy, slack=3 * case["se"])
 

@@ -252,7 +252,7 @@ def test_bad_parameters_are_refused(mean, cov, message):
 
 
 def test_every_draw_from_a_function_is_checked():
-    law = as_distribution(lambda n, rng: rng.random((min(n, 50), 2)))
+    law = as_distribution(lambda n, rng: rng.random((50 if n == 100 else n, 2)))
     with pytest.raises(ModelError, match=r"shape \(50, 2\)"):
         law.sample(100)
 
