@@ -22,6 +22,10 @@ test: $(DEVELOPMENT)
 test-slow: $(DEVELOPMENT)
 	$(BIN)/pytest -n 2 -m slow
 
+benchmark: $(DEVELOPMENT)
+	cd nbs/benchmarks && ../../$(BIN)/python plan.py
+	$(BIN)/nbdev-test nbs/benchmarks --save --n-workers 0
+
 lint: $(DEVELOPMENT)
 	$(BIN)/ruff check wgof_nb $(FORMATTED)
 	$(BIN)/ruff format --check $(FORMATTED)

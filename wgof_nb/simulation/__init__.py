@@ -1,0 +1,1 @@
+"""Internal: the Monte Carlo engine that every test shares."""
