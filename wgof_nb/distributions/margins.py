@@ -97,13 +97,13 @@ def _smallest_level(quantile: Callable[[Any], Any], direction: int) -> float:
     sound[:8] = True
     return float(levels[np.logical_and.accumulate(sound)][-1])
 
-# %% ../../nbs/api/distributions/margins.ipynb #f46a9a2e
+# %% ../../nbs/api/distributions/margins.ipynb #766bd290
 def _gumbel_quantile(u: FloatArray) -> FloatArray:
     return -np.log(-np.log(u))
 
 
 def _laplace_quantile(u: FloatArray) -> FloatArray:
-    return np.copysign(np.log(2 * np.minimum(u, 1 - u)), u - 0.5)
+    return np.asarray(np.copysign(np.log(2 * np.minimum(u, 1 - u)), u - 0.5))
 
 
 def _exponential_quantile(u: FloatArray) -> FloatArray:
