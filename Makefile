@@ -49,5 +49,5 @@ $(RUNTIME): pyproject.toml | $(BIN)/python
 	touch $@
 
 $(DEVELOPMENT): pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,bench]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,bench,dask]'
 	touch $@ $(RUNTIME)

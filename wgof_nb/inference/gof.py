@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #1dcb4e62
+# %% ../../nbs/api/inference/gof.ipynb #4deab168
 import math
 from concurrent.futures import Executor
 from contextlib import closing
@@ -14,11 +14,8 @@ import numpy as np
 
 from ..families.family import Family, estimate
 from .distance import warn_of_inaccuracy
-from .engine import Seeds, check_run_options, simulate
-from .pvalues import monte_carlo_pvalue, stopped_pvalue
 from .result import GofResult
 from wgof_nb.inference.statistic import (
-    Replicates,
     Statistic,
     choose_effort,
     collect,
@@ -34,6 +31,9 @@ from wgof_nb.inputs import (
     check_spread,
 )
 from ..plugins.lookup import as_family
+from ..simulation.engine import Seeds, check_run_options, simulate
+from ..simulation.pvalues import monte_carlo_pvalue, stopped_pvalue
+from ..simulation.replicates import Replicates
 from ..transport.budget import Method, check_size
 
 # %% ../../nbs/api/inference/gof.ipynb #c29b9304

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plain', 'describe_family', 'GofResult']
 
-# %% ../../nbs/api/inference/result.ipynb #278530fb
+# %% ../../nbs/api/inference/result.ipynb #2e725314
 import math
 import textwrap
 from collections.abc import Mapping
@@ -18,9 +18,9 @@ from ..distributions.base import Distribution
 from ..errors import InputError
 from ..families.family import Family
 from ..families.groups import Params
-from .pvalues import PValue, critical_value
 from .statistic import Measurement
 from ..inputs import FloatArray, Sample
+from ..simulation.pvalues import PValue, critical_value
 from ..transport.cells import Cells, find_cells
 
 # %% ../../nbs/api/inference/result.ipynb #977fefa7
