@@ -111,6 +111,8 @@ def count_rejections(options, df, tests, replicates, p=2):
     return sum(result.pvalue == 1 / (replicates + 1) for result in results)
 
 
+# The level holds whether or not each solve converges.
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
 @pytest.mark.parametrize(
     ("tests", "replicates"), [(40, 3), pytest.param(150, 9, marks=pytest.mark.slow)]
 )
