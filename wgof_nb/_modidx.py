@@ -924,6 +924,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                 'wgof_nb.inputs.check_real': ('api/inputs.html#check_real', 'wgof_nb/inputs.py'),
                                 'wgof_nb.inputs.check_rows': ('api/inputs.html#check_rows', 'wgof_nb/inputs.py'),
                                 'wgof_nb.inputs.check_spread': ('api/inputs.html#check_spread', 'wgof_nb/inputs.py')},
+            'wgof_nb.plots.curves': { 'wgof_nb.plots.curves.Look': ('api/plots/curves.html#look', 'wgof_nb/plots/curves.py'),
+                                      'wgof_nb.plots.curves.draw_rates': ('api/plots/curves.html#draw_rates', 'wgof_nb/plots/curves.py')},
             'wgof_nb.plugins.builtin': { 'wgof_nb.plugins.builtin._registered_copula_family': ( 'api/plugins/builtin.html#_registered_copula_family',
                                                                                                 'wgof_nb/plugins/builtin.py'),
                                          'wgof_nb.plugins.builtin.wgof_copulas': ( 'api/plugins/builtin.html#wgof_copulas',

@@ -1,0 +1,1 @@
+"""Internal: the figures behind the `plot` methods. Importing a submodule imports matplotlib."""
