@@ -19,7 +19,7 @@ from ..distributions.student import StudentT
 from ..errors import InputError, ModelError
 from ..inputs import FloatArray
 
-# %% ../../nbs/api/classical/dependence.ipynb #27dc18d2
+# %% ../../nbs/api/classical/dependence.ipynb #76ebf190
 def _margins(law: Distribution) -> list[Distribution]:
     match law:
         case Margin():
@@ -29,8 +29,7 @@ def _margins(law: Distribution) -> list[Distribution]:
         case Joint():
             return [Margin(margin) for margin in law.margins]
         case Normal():
-            pairs = zip(law.mean, np.sqrt(np.diag(law.cov)), strict=True)
-            return [Margin(stats.norm(*pair)) for pair in pairs]
+            return list(map(Normal, law.mean, np.diag(law.cov)))
         case StudentT():
             pairs = zip(law.loc, np.sqrt(np.diag(law.shape)), strict=True)
             return [Margin(stats.t(law.df, *pair)) for pair in pairs]
@@ -47,6 +46,8 @@ def _margins(law: Distribution) -> list[Distribution]:
 def _cdf(margin: Distribution, x: FloatArray) -> FloatArray:
     if isinstance(margin, Mixture):
         return np.asarray(margin.weights @ [_cdf(part, x) for part in margin.components])
+    if isinstance(margin, Normal):
+        return np.asarray(special.ndtr((x - margin.mean) / np.sqrt(margin.cov[0])))
     assert isinstance(margin, Margin)
     return margin.cdf(x)
 

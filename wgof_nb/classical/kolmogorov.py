@@ -18,7 +18,7 @@ from ..distributions.base import Distribution
 from ..inputs import FloatArray, Seed
 from ..simulation.engine import Seeds
 
-# %% ../../nbs/api/classical/kolmogorov.ipynb #875a828c
+# %% ../../nbs/api/classical/kolmogorov.ipynb #0bc20543
 _BINS = 256
 
 
@@ -28,12 +28,12 @@ def _interpolate_rows(table: FloatArray, u: FloatArray) -> FloatArray:
     rows -= lower
     rows *= (u * _BINS - below)[:, None]
     rows += lower
-    return rows
+    return np.asarray(rows)
 
 
 class _CellSearch:
     def __init__(self, points: FloatArray, shares: FloatArray) -> None:
-        masses = np.histogram2d(*points.T, bins=_BINS, range=[(0, 1)] * 2, weights=shares)[0]
+        masses = np.histogramdd(points, bins=_BINS, range=[(0, 1)] * 2, weights=shares)[0]
         self._gap = np.pad(masses.cumsum(axis=0).cumsum(axis=1), (1, 0))
 
     def __call__(self, u: FloatArray, masses: FloatArray, tilt: float) -> float:
@@ -52,10 +52,14 @@ class _CellSearch:
             total = sums.cumsum(axis=0, out=sums)[-1]
             edges = first[block.start : block.stop + 1]
             smooth = np.outer(edges, second)
+            corners = [smooth[:-1, :-1], smooth[1:, 1:]]
             if gap is not None:
                 smooth += _interpolate_rows(gap, edges)
-            for corners in (smooth[:-1, :-1], smooth[1:, 1:]):
-                largest = max(largest, float(np.abs(sums - corners).max()))
+                # Unlike G alone, this sum may fall along an axis, so any corner can be extreme.
+                corners += [smooth[:-1, 1:], smooth[1:, :-1]]
+            for corner in corners:
+                excess = sums - corner
+                largest = max(largest, float(excess.max()), -float(excess.min()))
         return largest
 
 # %% ../../nbs/api/classical/kolmogorov.ipynb #702a6e5d

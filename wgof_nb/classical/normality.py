@@ -77,7 +77,7 @@ def henze_zirkler(data: object, *, nan_policy: str = "raise") -> ClassicalResult
     """Henze and Zirkler's test of normality, with the approximate p-value of R's `MVN::hz`."""
     return henze_zirkler_test(_checked_rows(data, nan_policy))
 
-# %% ../../nbs/api/classical/normality.ipynb #cc6bde85
+# %% ../../nbs/api/classical/normality.ipynb #9ff5a5e5
 def check_royston_size(n: int) -> None:
     """Internal: refuse a sample size that Royston's approximations do not cover."""
     if not 12 <= n <= 2000:
@@ -106,7 +106,7 @@ def _equivalent_degrees(z: FloatArray) -> float:
             f"Royston's approximation breaks down for these {d} correlated columns: its degrees "
             "of freedom are negative. Use the energy test."
         )
-    return d / inflation
+    return float(d / inflation)
 
 # %% ../../nbs/api/classical/normality.ipynb #4ceeec10
 def royston_test(x: FloatArray) -> ClassicalResult:
