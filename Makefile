@@ -6,7 +6,7 @@ DEVELOPMENT := .venv/development.stamp
 # Exported modules are linted but never formatted: their text comes from the notebooks.
 FORMATTED := $(wildcard nbs tests examples)
 
-.PHONY: demo test test-slow benchmark lint format export check-export
+.PHONY: demo test test-slow benchmark paper lint format export check-export
 
 demo: $(RUNTIME)
 	$(BIN)/python examples/demo.py
@@ -25,6 +25,11 @@ test-slow: $(DEVELOPMENT)
 benchmark: $(DEVELOPMENT)
 	cd nbs/benchmarks && ../../$(BIN)/python plan.py
 	$(BIN)/nbdev-test nbs/benchmarks --save --n-workers 0
+
+# Resumes where it stopped. To run an experiment again, delete its file in nbs/paper/results.
+paper: $(DEVELOPMENT)
+	$(BIN)/python nbs/paper/study.py full
+	$(BIN)/nbdev-test nbs/paper --save --n-workers 0
 
 lint: $(DEVELOPMENT)
 	$(BIN)/ruff check wgof_nb $(FORMATTED)

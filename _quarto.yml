@@ -11,6 +11,8 @@ website:
       - index.ipynb
       - section: Tutorials
         contents: tutorials/*.ipynb
+      - section: The paper's study
+        contents: paper/*.ipynb
       - section: Benchmarks
         contents: benchmarks/*.ipynb
       - section: API
