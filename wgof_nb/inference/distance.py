@@ -17,7 +17,7 @@ from ..transport.budget import Method, check_size
 from ..transport.cells import potential_by_row
 from ..transport.problem import Solution
 
-# %% ../../nbs/api/inference/distance.ipynb #c0b83d1c
+# %% ../../nbs/api/inference/distance.ipynb #271ed669
 @dataclass(frozen=True, eq=False)
 class WassersteinResult:
     """A Wasserstein distance of order `p`."""
@@ -38,7 +38,7 @@ def warn_of_inaccuracy(solution: Solution, error: float, method: Method, remedy:
     elif error > method.tolerance * solution.cost:
         cause = (
             f"The transport cost {size}, more than the {method.tolerance:.1%} that was asked for. "
-            "The usual cause is a null with heavy tails, or one known only by its sampler."
+            "The usual cause is a heavy-tailed null, or a sampler that rejects or shuffles draws."
         )
     else:
         return

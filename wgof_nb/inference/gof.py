@@ -5,20 +5,24 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #4deab168
+# %% ../../nbs/api/inference/gof.ipynb #42cf67dc
 import math
 from concurrent.futures import Executor
 from contextlib import closing
 
 import numpy as np
 
+from ..errors import InputTypeError
 from ..families.family import Family, estimate
+from .calibration import Calibration
 from .distance import warn_of_inaccuracy
 from .result import GofResult
 from wgof_nb.inference.statistic import (
     Statistic,
     choose_effort,
     collect,
+    fewest_rows,
+    null_dimension,
     until_exceeded,
 )
 from wgof_nb.inputs import (
@@ -32,19 +36,17 @@ from wgof_nb.inputs import (
 )
 from ..plugins.lookup import as_family
 from ..simulation.engine import Seeds, check_run_options, simulate
-from ..simulation.pvalues import monte_carlo_pvalue, stopped_pvalue
+from ..simulation.pvalues import monte_carlo_pvalue, sequential_pvalue
 from ..simulation.replicates import Replicates
 from ..transport.budget import Method, check_size
 
-# %% ../../nbs/api/inference/gof.ipynb #c29b9304
+# %% ../../nbs/api/inference/gof.ipynb #31335e94
 def check_sample(sample: Sample, family: Family) -> None:
     """Internal: refuse data that `family` cannot be tested on."""
     if family.method == "simple":
-        check_dimension(sample, getattr(family.reference({"dim": sample.dim}), "dim", sample.dim))
-        check_rows(sample, 2, "for a test")
-    else:
-        # With one row fewer, the residuals of every sample have the same shape.
-        check_rows(sample, sample.dim + 2, f"to fit and test a family in {sample.dim} dimension(s)")
+        check_dimension(sample, null_dimension(family, sample.dim))
+    purpose = f"to test this null in {sample.dim} dimension(s)"
+    check_rows(sample, fewest_rows(family, sample.dim), purpose)
     check_size(sample.n, sample.dim)
     check_spread(sample, full_rank=sample.n > sample.dim)
 
@@ -54,7 +56,25 @@ def _larger_to_stop(early_stop: object) -> float:
         return 10 if early_stop else math.inf
     return check_count("early_stop", early_stop)
 
-# %% ../../nbs/api/inference/gof.ipynb #8de946b2
+# %% ../../nbs/api/inference/gof.ipynb #8b2c8c0c
+_STILL_VALID = "The p-value stays valid."
+
+
+def _calibrated(sample: Sample, family: Family, method: Method, calibration: object) -> GofResult:
+    if not isinstance(calibration, Calibration):
+        raise InputTypeError(
+            f"calibration must come from calibrate, not be a {type(calibration).__name__}. "
+            "For a file, pass Calibration.load(path)."
+        )
+    statistic = calibration._signature.statistic(family, sample.n, sample.dim, method)
+    measurement = statistic.measure(sample.values)
+    if measurement.solution.shortfall:
+        warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, _STILL_VALID)
+    replicates = calibration._null_distribution(measurement.member.shape)
+    pvalue = monte_carlo_pvalue(measurement.solution.cost, replicates)
+    return GofResult(sample, measurement, pvalue, replicates, calibrated=True)
+
+# %% ../../nbs/api/inference/gof.ipynb #ff311a7d
 def gof(
     data: object,
     null: object = "normal",
@@ -66,6 +86,7 @@ def gof(
     accuracy: str = "standard",
     nan_policy: str = "raise",
     early_stop: bool | int = False,
+    calibration: Calibration | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> GofResult:
@@ -79,6 +100,7 @@ def gof(
     - `rng`: a seed or a `Generator`. It drives the replicates only, never the statistic.
     - `nan_policy`: `"raise"`, or `"omit"` to drop incomplete rows.
     - `early_stop`: stop once this many replicates are as large as the statistic; `True` means 10.
+    - `calibration`: from `calibrate`. It takes the place of the replicates and of their options.
     - `executor`: where replicates run; by default, on a thread for each core.
     - `progress`: `None` shows a bar on long work in a terminal or a notebook.
     """
@@ -90,21 +112,21 @@ def gof(
     check_sample(sample, family)
     seeds = Seeds.of(rng)
 
-    method = choose_effort(estimate(family, sample.values)[0].reference(), sample.n, method)
+    if calibration is not None:
+        return _calibrated(sample, family, method, calibration)
+
+    member, _ = estimate(family, sample.values)
+    reference = member.reference()
+    source = member.source(reference, method.p)
+    method = choose_effort([reference], sample.n, method)
     statistic = Statistic(family, sample.n, sample.dim, method)
     measurement = statistic.measure(sample.values)
     observed = measurement.solution.cost
-    remedy = "The p-value stays valid."
-    warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, remedy)
+    warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, _STILL_VALID)
 
-    source = measurement.member.source(measurement.reference)
     job = Replicates(statistic.each, source, sample.n, seeds)
     with closing(simulate(job, n_resamples, executor, progress)) as outcomes:
         replicates = collect(until_exceeded(outcomes, observed, enough), n_resamples)
-    stopped = np.count_nonzero(replicates >= observed) >= enough
-    pvalue = (
-        stopped_pvalue(int(enough), len(replicates))
-        if stopped
-        else monte_carlo_pvalue(observed, replicates)
-    )
-    return GofResult(sample, measurement, pvalue, replicates, stopped_early=bool(stopped))
+    pvalue = sequential_pvalue(observed, replicates, enough)
+    stopped = bool(np.count_nonzero(replicates >= observed) >= enough)
+    return GofResult(sample, measurement, pvalue, replicates, stopped_early=stopped)

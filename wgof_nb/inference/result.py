@@ -23,7 +23,7 @@ from ..inputs import FloatArray, Sample
 from ..simulation.pvalues import PValue, critical_value
 from ..transport.cells import Cells, find_cells
 
-# %% ../../nbs/api/inference/result.ipynb #977fefa7
+# %% ../../nbs/api/inference/result.ipynb #5e1df16f
 def plain(value: Any) -> Any:
     """Internal: `value` as the lists, dicts, numbers and text that JSON holds."""
     if isinstance(value, np.ndarray | np.generic):
@@ -39,7 +39,8 @@ def plain(value: Any) -> Any:
 
 def describe_family(family: Family) -> str:
     """Internal: a family's name and options."""
-    options = ", ".join(f"{name}={_brief(value)}" for name, value in family.options.items())
+    chosen = {name: value for name, value in family.options.items() if value is not None}
+    options = ", ".join(f"{name}={_brief(value)}" for name, value in chosen.items())
     return f"{family.name} ({options})" if options else family.name
 
 
@@ -51,7 +52,7 @@ def _brief(value: object) -> str:
         return np.array2string(value, 80, separator=", ", threshold=36, formatter=formats)
     return str(value)
 
-# %% ../../nbs/api/inference/result.ipynb #db1bc907
+# %% ../../nbs/api/inference/result.ipynb #97bc4088
 class GofResult:
     """The outcome of a Wasserstein goodness-of-fit test. `gof` makes it."""
 
@@ -63,6 +64,7 @@ class GofResult:
         replicates: FloatArray,
         *,
         stopped_early: bool = False,
+        calibrated: bool = False,
     ) -> None:
         self._sample, self._measurement = sample, measurement
         member, law = measurement.member, measurement.reference
@@ -70,7 +72,7 @@ class GofResult:
         self.pvalue: float = pvalue.value
         self.pvalue_interval: tuple[float, float] = pvalue.interval
         self.null_distribution: FloatArray = replicates
-        self.stopped_early = stopped_early
+        self.stopped_early, self.calibrated = stopped_early, calibrated
         self.params: Params = member.params()
         self.fitted: Distribution = law._transformed(*member.frame) if member.family.group else law
 
@@ -164,11 +166,19 @@ class GofResult:
 
 _EXPORTED = (
     *("method", "exact", "p", "n", "dim", "columns", "n_omitted", "statistic", "statistic_error"),
-    *("pvalue", "pvalue_interval", "n_resamples", "n_failed", "stopped_early", "params"),
+    *(
+        "pvalue",
+        "pvalue_interval",
+        "n_resamples",
+        "n_failed",
+        "stopped_early",
+        "calibrated",
+        "params",
+    ),
     *("null_distribution", "contributions"),
 )
 
-# %% ../../nbs/api/inference/result.ipynb #92c57029
+# %% ../../nbs/api/inference/result.ipynb #7f47ceb7
 _TITLE = "Wasserstein goodness-of-fit test"
 
 
@@ -182,7 +192,11 @@ def _verdict(result: GofResult) -> str:
 
 
 def _count_replicates(result: GofResult) -> str:
-    notes = {f"{result.n_failed} failed": result.n_failed, "stopped early": result.stopped_early}
+    notes = {
+        f"{result.n_failed} failed": result.n_failed,
+        "stopped early": result.stopped_early,
+        "from a calibration": result.calibrated,
+    }
     listed = ", ".join(note for note, applies in notes.items() if applies)
     return f"{result.n_resamples} replicates" + (f" ({listed})" if listed else "")
 

@@ -74,7 +74,7 @@ class _Round(NamedTuple):
     left: Array
     number: Array
 
-# %% ../../nbs/api/transport/ascent.ipynb #663ecaf6
+# %% ../../nbs/api/transport/ascent.ipynb #a0d73dab
 @kernel
 def _climb(
     sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
@@ -85,7 +85,9 @@ def _climb(
     def advance(state: _Round) -> _Round:
         v, smoothing, reach, _, number = state
         found = find_candidates(sites, v, points, p=p)
-        controls = Controls(smoothing, reach, tolerance / 4)
+        # A short leash hides part of what is left, so a solver's doubt counts for more.
+        hidden = jnp.maximum(1, _REACH / 4 / reach)
+        controls = Controls(smoothing, reach, tolerance / 4 / hidden)
         problem = LocalProblem(sites, lengths, found, controls, width)
         change, gain, doubt, blur = SOLVERS[solver](problem)
         unit = jnp.abs(found.value + gain) + 1e-30
@@ -95,10 +97,10 @@ def _climb(
             found.value - 2 * tolerance * unit,
         )
         missed, excess = found.value + gain - value, blur / unit / tolerable_blur
-        left = (doubt * jnp.maximum(1, _REACH / 4 / reach) + missed + blur * (excess > 1)) / unit
+        left = (doubt * hidden + missed + blur * (excess > 1)) / unit
         # A site that is on no list may have any distance left to rise.
         left += problem.unlisted_mass / 2
-        broken = missed / (jnp.abs(gain) + tolerance * unit / 4)
+        broken = missed / (jnp.abs(gain) + tolerance * unit)
         stretch = jnp.where(is_cut | (broken > 0.5), 0.4, jnp.where(broken < 0.1, 2, 1))
         return _Round(
             v + step,

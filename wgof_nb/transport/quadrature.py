@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['QUADRATURE_VERSION', 'TILE', 'Law', 'weighted_points', 'Points']
 
-# %% ../../nbs/api/transport/quadrature.ipynb #f9072f08
+# %% ../../nbs/api/transport/quadrature.ipynb #465498e6
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
@@ -13,6 +14,7 @@ import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
+from ..errors import NoMapError
 from ..inputs import FloatArray
 from .compiler import aligned_empty
 from .sites import Array, spatial_order
@@ -33,7 +35,7 @@ class Law(Protocol):
 
     def from_uniforms(self, u: FloatArray) -> FloatArray: ...
 
-# %% ../../nbs/api/transport/quadrature.ipynb #429048a8
+# %% ../../nbs/api/transport/quadrature.ipynb #1670fbec
 _LARGEST_SCORE = 8.1  # beyond it, the normal distribution function rounds to 1
 
 
@@ -58,13 +60,15 @@ _remembered_sobol = lru_cache(maxsize=24)(_stretched_sobol)
 
 def weighted_points(law: Law, size: int, stream: int, deep: bool) -> tuple[FloatArray, FloatArray]:
     """`size` points and their weights, which sum to 1. Streams are independent of each other."""
-    if law.uniform_dim is None:
-        draws = law.sample(size, np.random.default_rng([_SEED, deep, stream]))
-        return draws, np.full(size, 1 / size)
-    is_reused = size * law.uniform_dim <= (2**20 if stream < 4 else 2**18)
-    sobol = _remembered_sobol if is_reused else _stretched_sobol
-    uniforms, weights = sobol(law.uniform_dim, size, stream, deep)
-    return law.from_uniforms(uniforms), weights
+    if law.uniform_dim is not None:
+        is_reused = size * law.uniform_dim <= (2**20 if stream < 4 else 2**18)
+        sobol = _remembered_sobol if is_reused else _stretched_sobol
+        uniforms, weights = sobol(law.uniform_dim, size, stream, deep)
+        # A steered sampler may take a rare branch that its first trial missed.
+        with suppress(NoMapError):
+            return law.from_uniforms(uniforms), weights
+    draws = law.sample(size, np.random.default_rng([_SEED, deep, stream]))
+    return draws, np.full(size, 1 / size)
 
 # %% ../../nbs/api/transport/quadrature.ipynb #dadf7b83
 TILE = 512

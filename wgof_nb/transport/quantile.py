@@ -12,7 +12,7 @@ import numpy as np
 
 from ..inputs import FloatArray
 
-# %% ../../nbs/api/transport/quantile.ipynb #f524d4b6
+# %% ../../nbs/api/transport/quantile.ipynb #210b1fe0
 class QuantileFunction(NamedTuple):
     """Sorted points and the probability up to each."""
 
@@ -23,6 +23,8 @@ class QuantileFunction(NamedTuple):
     @classmethod
     def of(cls, points: FloatArray, weights: FloatArray) -> "QuantileFunction":
         """Sort weighted points, given with shape `(m,)`."""
+        if (weights == weights[0]).all():  # random points are many, and a plain sort is far quicker
+            return cls(np.sort(points), weights, np.cumsum(weights))
         order = np.argsort(points)
         return cls(points[order], weights[order], np.cumsum(weights[order]))
 
