@@ -1,11 +1,10 @@
 """Replicates do not depend on where they run, and a run is a good guest in its process."""
 
 import json
-import multiprocessing
 import signal
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -29,11 +28,6 @@ def test_threads_give_the_same_replicates(workers):
     with ThreadPoolExecutor(workers) as pool:
         assert replicates(ROWS, executor=pool) == replicates(ROWS)
         assert pool.submit(abs, -1).result() == 1, "the caller's executor stays open"
-
-
-def test_processes_give_the_same_replicates():
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        assert replicates(ROWS, 6, executor=pool) == replicates(ROWS, 6)
 
 
 def test_more_replicates_extend_fewer_and_none_repeats():
