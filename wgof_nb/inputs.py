@@ -116,7 +116,7 @@ def as_generator(rng: object) -> np.random.Generator:
         )
     return np.random.default_rng(check_count("rng", rng, minimum=0))
 
-# %% ../nbs/api/inputs.ipynb #802fcafb
+# %% ../nbs/api/inputs.ipynb #cdd05581
 def _as_array(data: Any) -> NDArray[Any]:
     if isinstance(data, np.ndarray):
         return data if np.ma.isMaskedArray(data) else np.asarray(data)
@@ -131,7 +131,11 @@ def _as_array(data: Any) -> NDArray[Any]:
             "variable, with NaN where a value is missing."
         ) from error
     # NumPy gives a mixed list one common type, which hides the cell that is at fault.
-    return np.array(data, dtype=object) if is_list and array.dtype.kind in "USc" else array
+    if is_list:
+        cells = np.array(data, dtype=object)
+        if array.dtype.kind in "USc" or {bool, np.bool_} & set(map(type, cells.flat)):
+            return cells
+    return array
 
 
 def _split_columns(data: Any) -> list[tuple[str, NDArray[Any]]]:
@@ -155,9 +159,10 @@ def _split_columns(data: Any) -> list[tuple[str, NDArray[Any]]]:
     if array.ndim == 1:
         name = getattr(data, "name", None)
         return [("x1" if name is None or name == "" else str(name), array)]
-    return [(f"x{index}", column) for index, column in enumerate(array.T, start=1)]
+    names = getattr(data, "column_names", ()) or [f"x{i + 1}" for i in range(array.shape[1])]
+    return list(zip(names, array.T, strict=True))
 
-# %% ../nbs/api/inputs.ipynb #d3312e7f
+# %% ../nbs/api/inputs.ipynb #1106e0b6
 _NOT_NUMBERS: tuple[tuple[tuple[type, ...], str, str], ...] = (
     ((str, bytes), "text", "Convert it to numbers"),
     ((bool, np.bool_), "true/false values", "Pass continuous measurements"),
@@ -180,7 +185,10 @@ def _read_cell(cell: Any, column: str, row: int) -> float:
             break
     else:
         if isinstance(cell, Real | Decimal):
-            return float(cell)
+            try:
+                return float(cell)
+            except OverflowError:
+                return math.inf
     raise InputTypeError(
         f"Column {column!r} holds {content}: row {row} (counting from 0) is {str(cell)[:40]!r}. "
         f"{remedy}, or leave the column out."

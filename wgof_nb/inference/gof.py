@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #42cf67dc
+# %% ../../nbs/api/inference/gof.ipynb #c1ad39f3
 import math
 from concurrent.futures import Executor
 from contextlib import closing
@@ -15,6 +15,7 @@ import numpy as np
 from ..errors import InputTypeError
 from ..families.family import Family, estimate
 from .calibration import Calibration
+from .cautions import warn_of_ties, warn_of_units
 from .distance import warn_of_inaccuracy
 from .result import GofResult
 from wgof_nb.inference.statistic import (
@@ -56,7 +57,7 @@ def _larger_to_stop(early_stop: object) -> float:
         return 10 if early_stop else math.inf
     return check_count("early_stop", early_stop)
 
-# %% ../../nbs/api/inference/gof.ipynb #8b2c8c0c
+# %% ../../nbs/api/inference/gof.ipynb #b93da8e9
 _STILL_VALID = "The p-value stays valid."
 
 
@@ -71,10 +72,12 @@ def _calibrated(sample: Sample, family: Family, method: Method, calibration: obj
     if measurement.solution.shortfall:
         warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, _STILL_VALID)
     replicates = calibration._null_distribution(measurement.member.shape)
+    warn_of_units(sample, measurement)
+    warn_of_ties(sample, statistic, measurement, replicates)
     pvalue = monte_carlo_pvalue(measurement.solution.cost, replicates)
     return GofResult(sample, measurement, pvalue, replicates, calibrated=True)
 
-# %% ../../nbs/api/inference/gof.ipynb #ff311a7d
+# %% ../../nbs/api/inference/gof.ipynb #43a91030
 def gof(
     data: object,
     null: object = "normal",
@@ -122,11 +125,13 @@ def gof(
     statistic = Statistic(family, sample.n, sample.dim, method)
     measurement = statistic.measure(sample.values)
     observed = measurement.solution.cost
+    warn_of_units(sample, measurement)
     warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, _STILL_VALID)
 
     job = Replicates(statistic.each, source, sample.n, seeds)
     with closing(simulate(job, n_resamples, executor, progress)) as outcomes:
         replicates = collect(until_exceeded(outcomes, observed, enough), n_resamples)
+    warn_of_ties(sample, statistic, measurement, replicates)
     pvalue = sequential_pvalue(observed, replicates, enough)
     stopped = bool(np.count_nonzero(replicates >= observed) >= enough)
     return GofResult(sample, measurement, pvalue, replicates, stopped_early=stopped)
