@@ -1501,6 +1501,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                          'wgof_nb/transport/sweep.py'),
                                          'wgof_nb.transport.sweep._index_mask': ( 'api/transport/sweep.html#_index_mask',
                                                                                   'wgof_nb/transport/sweep.py'),
+                                         'wgof_nb.transport.sweep._twisted': ( 'api/transport/sweep.html#_twisted',
+                                                                               'wgof_nb/transport/sweep.py'),
                                          'wgof_nb.transport.sweep.from_squares': ( 'api/transport/sweep.html#from_squares',
                                                                                    'wgof_nb/transport/sweep.py'),
                                          'wgof_nb.transport.sweep.index_of': ( 'api/transport/sweep.html#index_of',

@@ -5,17 +5,36 @@
 # %% auto #0
 __all__ = ['iris', 'faithful', 'returns', 'maxima']
 
-# %% ../nbs/api/datasets.ipynb #421ad143
+# %% ../nbs/api/datasets.ipynb #97a18191
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
 from .inputs import FloatArray, check_choice
 
-# %% ../nbs/api/datasets.ipynb #dcbeb792
+# %% ../nbs/api/datasets.ipynb #1e71e52c
+class _Table(np.ndarray[Any, np.dtype[np.float64]]):
+    """An array whose `column_names` label results; no slice or function of it inherits them."""
+
+    column_names: tuple[str, ...] = ()
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else np.asarray(array)
+
+    def __getitem__(self, key: Any) -> Any:
+        return np.asarray(self)[key]
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
 def _read(name: str) -> FloatArray:
     with (files("wgof_nb") / "data" / f"{name}.csv").open(encoding="utf-8") as table:
-        return np.loadtxt(table, delimiter=",", skiprows=1)
+        names = tuple(table.readline().strip().split(","))
+        values = np.loadtxt(table, delimiter=",").view(_Table)
+    values.column_names = names
+    return values
 
 
 def iris(species: str = "setosa") -> FloatArray:

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['Calibration']
 
-# %% ../../nbs/api/inference/calibration.ipynb #233fa3e9
+# %% ../../nbs/api/inference/calibration.ipynb #a3c61eda
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,7 +19,10 @@ from .storage import Tables, read_calibration, write_calibration
 from ..inputs import FloatArray, check_real
 from ..simulation.pvalues import critical_value
 
-# %% ../../nbs/api/inference/calibration.ipynb #d7b0aaa1
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# %% ../../nbs/api/inference/calibration.ipynb #542e04aa
 class Calibration:
     """The null distribution of one test's statistic. `calibrate` and `load` make it."""
 
@@ -60,6 +63,12 @@ class Calibration:
     def critical_value(self, alpha: float = 0.05, **shape: float) -> float:
         """The value that a statistic must exceed at level `alpha`, at a shape like `theta=2`."""
         return critical_value(alpha, self._null_distribution(shape))
+
+    def plot(self, alpha: float = 0.05, ax: "Axes | None" = None) -> "Axes":
+        """Draw the critical values over the grid or, for an exact test, the null distribution."""
+        from wgof_nb.plots.nulls import plot_calibration
+
+        return plot_calibration(self, alpha, ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file, atomically, under exactly this name."""

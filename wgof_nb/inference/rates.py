@@ -5,14 +5,18 @@
 # %% auto #0
 __all__ = ['PowerResult']
 
-# %% ../../nbs/api/inference/rates.ipynb #8e7d1674
+# %% ../../nbs/api/inference/rates.ipynb #e3eedf74
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .summary import html_table
 from ..inputs import FloatArray
 from ..simulation.pvalues import binomial_interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/api/inference/rates.ipynb #2c52008e
 def _interval(pvalues: FloatArray, alpha: float, n_shared: int | None) -> tuple[float, float]:
@@ -24,7 +28,7 @@ def _interval(pvalues: FloatArray, alpha: float, n_shared: int | None) -> tuple[
     below, above = math.hypot(rate - low, rate - stricter), math.hypot(high - rate, laxer - rate)
     return max(rate - below, 0.0), min(rate + above, 1.0)
 
-# %% ../../nbs/api/inference/rates.ipynb #3d5c9a28
+# %% ../../nbs/api/inference/rates.ipynb #964b0b24
 class PowerResult:
     """Rejection rates at level `alpha`, by test. `power` makes it."""
 
@@ -46,16 +50,36 @@ class PowerResult:
             self.interval[test] = intervals[0] if at is None else np.array(intervals)
             self.pvalues[test] = rows[0] if at is None else rows
 
-    def __repr__(self) -> str:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each test's curve with its band or, for one alternative, its rate and interval."""
+        from wgof_nb.plots.curves import draw_rates
+        from wgof_nb.plots.labels import axes_or_new
+
+        ax = draw_rates(self.at, self.rate, self.interval, self.alpha, axes_or_new(ax))
+        if self.at is not None and len(self.at) > 1:
+            ax.set_xlabel("alternative")
+        return ax
+
+    def _title(self) -> str:
         n_samples = next(iter(self.pvalues.values())).shape[-1]
-        width = max(map(len, self.rate))
-        lines = [
-            f"Rejection rates at level {self.alpha:g}, from {n_samples} samples (95% intervals)"
-        ]
+        return f"Rejection rates at level {self.alpha:g}, from {n_samples} samples (95% intervals)"
+
+    def _entry(self, test: str, index: int) -> str:
+        low, high = np.reshape(self.interval[test], (-1, 2))[index]
+        return f"{np.ravel(self.rate[test])[index]:.3f} ({low:.3f} to {high:.3f})"
+
+    def __repr__(self) -> str:
+        width, lines = max(map(len, self.rate)), [self._title()]
         for index, place in enumerate([None] if self.at is None else self.at):
             lines += [] if place is None else [f"at {place:g}"]
-            for test in self.rate:
-                rate = np.ravel(self.rate[test])[index]
-                low, high = np.reshape(self.interval[test], (-1, 2))[index]
-                lines.append(f"  {test:<{width}}  {rate:.3f} ({low:.3f} to {high:.3f})")
+            lines += [f"  {test:<{width}}  {self._entry(test, index)}" for test in self.rate]
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        if self.at is None:
+            return html_table(self._title(), [(test, self._entry(test, 0)) for test in self.rate])
+        rows = [
+            (f"{place:g}", *(self._entry(test, index) for test in self.rate))
+            for index, place in enumerate(self.at)
+        ]
+        return html_table(self._title(), rows, ("at", *self.rate))

@@ -17,7 +17,7 @@ from .problem import Placed, Problem, Solution
 from .quadrature import Points
 from .quantile import SortedPlan, sorted_plan
 
-# %% ../../nbs/api/transport/cells.ipynb #dbf3bba6
+# %% ../../nbs/api/transport/cells.ipynb #6554f1de
 class Cells(NamedTuple):
     """One entry for each row of the sample, in the sample's units."""
 
@@ -25,19 +25,19 @@ class Cells(NamedTuple):
     centres: FloatArray
 
 
-def _blocks(problem: Problem, solution: Solution) -> Iterator[Points]:
+def _blocks(problem: Problem, solution: Solution, detail: int) -> Iterator[Points]:
     """Points in blocks of the size that the search used, so that nothing is compiled again."""
-    wanted, stream = min(256 * problem.size, 2**20), 0
+    wanted, stream = min(detail * problem.size, 2**20), 0
     while wanted > 0:
         points = problem.search_points(solution.placed, stream, problem.size)
         yield points
         wanted, stream = wanted - points.weights.size, stream + 1
 
 
-def _cell_means(problem: Problem, solution: Solution) -> tuple[FloatArray, FloatArray]:
+def _cell_means(problem: Problem, solution: Solution, detail: int) -> tuple[FloatArray, FloatArray]:
     x, p = solution.placed.positions, problem.method.p
     sums = np.zeros((problem.law.dim + 2, len(x)))
-    for points in _blocks(problem, solution):
+    for points in _blocks(problem, solution, detail):
         found = find_candidates(solution.placed.sites, solution.potential, points, p=p)
         y, ranked = points.as_rows(), np.asarray(found.sites)
         # A trace of weight for the runners-up places a cell that holds no point.
@@ -59,14 +59,14 @@ def _plan_on_a_line(problem: Problem, placed: Placed) -> SortedPlan:
     return sorted_plan(placed.positions[:, 0], placed.masses, law, problem.method.p)
 
 
-def find_cells(problem: Problem, solution: Solution) -> Cells:
-    """Describe the cell of each row. Tied rows share one."""
+def find_cells(problem: Problem, solution: Solution, detail: int = 256) -> Cells:
+    """Describe the cell of each row, from about `detail` points in it. Tied rows share one."""
     placed = solution.placed
     if problem.law.dim == 1:
         plan = _plan_on_a_line(problem, placed)
         means, centres = plan.costs / placed.masses, plan.centres[:, None]
     else:
-        means, centres = _cell_means(problem, solution)
+        means, centres = _cell_means(problem, solution, detail)
     costs = means[placed.site_of_row]
     return Cells(
         costs / costs.sum() * solution.cost,
