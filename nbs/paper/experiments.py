@@ -70,21 +70,19 @@ NORMAL_2 = Null("normal_2", "group", "normal", 2, OF_NORMALITY)
 NORMAL_5 = Null("normal_5", "group", "normal", 5, OF_NORMALITY)
 ELLIPTICAL_T = Null("elliptical_t", "group", get_family("t", df=12, estimator="moments"), 2)
 CORRELATION = Null(
-    "correlation", "bootstrap", UNKNOWN_CORRELATION, 2, grid=(0.2, 0.3, 0.4, 0.5, 0.6, 0.68, 0.75)
+    "correlation", "bootstrap", UNKNOWN_CORRELATION, 2, grid=(0.2, 0.35, 0.5, 0.63, 0.75)
 )
 GAUSSIAN_AMH = Null(
     "amh",
     "hybrid",
     get_family("copula", copula="amh", margins="normal"),
     2,
-    grid=(-1, -0.7, -0.4, -0.1, 0.2, 0.45, 0.65, 0.8, 0.9, 0.96, 1),
+    grid=(-1, -0.6, -0.2, 0.2, 0.5, 0.7, 0.85, 0.95, 1),
 )
 MAX_STABLE_2 = Null(
-    "max_stable_2", "hybrid", MAX_STABLE, 2, grid=(1.1, 1.25, 1.4, 1.55, 1.75, 1.95, 2.2, 2.5)
+    "max_stable_2", "hybrid", MAX_STABLE, 2, grid=(1.1, 1.27, 1.45, 1.65, 1.9, 2.2, 2.5)
 )
-MAX_STABLE_5 = Null(
-    "max_stable_5", "hybrid", MAX_STABLE, 5, grid=(1.2, 1.33, 1.47, 1.63, 1.8, 2, 2.25)
-)
+MAX_STABLE_5 = Null("max_stable_5", "hybrid", MAX_STABLE, 5, grid=(1.25, 1.45, 1.65, 1.9, 2.2))
 
 # fmt: off
 _IN_RUNNING_ORDER = [
@@ -118,37 +116,37 @@ _IN_RUNNING_ORDER = [
     Experiment(
         "gaussian_boomerang_share", GAUSSIAN, "Null mixed with the boomerang", "boomerang's share",
         lambda share: Mixture([STANDARD, boomerang()], [1 - share, share]),
-        (0, 0.15, 0.3, 0.45, 0.6), null_at=0,
+        (0, 0.2, 0.35, 0.5), null_at=0,
     ),
     Experiment(
         "normal_2_gumbel", NORMAL_2, "Gumbel copula, $d = 2$", r"$\psi$",
-        lambda psi: normal_margins(Gumbel(psi)), (1, 1.3, 1.7, 2.2, 3, 4), null_at=1,
+        lambda psi: normal_margins(Gumbel(psi)), (1, 1.3, 1.7, 2.2, 3), null_at=1,
     ),
     Experiment(
         "normal_2_t", NORMAL_2, "One $t$ margin, $d = 2$", r"$1 / \nu$",
         lambda inverse_df: independent(stats.norm(), student(inverse_df)),
-        (0, 1 / 20, 1 / 10, 1 / 6, 1 / 4, 1 / 3), null_at=0,
+        (0, 1 / 20, 1 / 10, 1 / 6, 1 / 4), null_at=0,
     ),
     Experiment(
         "mixture_shift", MIXTURE, "Shift of one component", r"$\delta$",
-        lambda shift: two_normals(shift=shift), (-0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75), null_at=0,
+        lambda shift: two_normals(shift=shift), (-0.6, -0.3, 0, 0.3, 0.6), null_at=0,
     ),
     Experiment(
         "mixture_weight", MIXTURE, "Mixing weight", r"$\lambda$",
         lambda weight: two_normals(weight=weight),
-        (0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65), null_at=0.5,
+        (0.38, 0.44, 0.5, 0.56, 0.62), null_at=0.5,
     ),
     Experiment(
         "gumbel_theta", GUMBEL, "Another copula parameter", r"$\theta$",
-        lambda theta: normal_margins(Gumbel(theta)), (1.2, 1.35, 1.5, 1.7, 2, 2.4, 3), null_at=1.7,
+        lambda theta: normal_margins(Gumbel(theta)), (1.3, 1.5, 1.7, 2.1, 2.7), null_at=1.7,
     ),
     *(
         Experiment(
             f"skew_t_{second}", ELLIPTICAL_T, rf"Skew-$t$, $\alpha_2 = {second}$", r"$\alpha_1$",
             lambda first, second=second: SkewT(12, [0, 0], np.eye(2), [first, second]),
-            (0, 1, 2, 3, 5), null_at=None if second else 0,
+            (0, 2, 4), null_at=None if second else 0,
         )
-        for second in (0, 2, 3)
+        for second in (0, 1, 2)
     ),
     Experiment(
         "correlation_level", CORRELATION, r"Unknown correlation, $\rho = 0.5$", r"$\rho$",
@@ -160,39 +158,39 @@ _IN_RUNNING_ORDER = [
     ),
     Experiment(
         "amh_frank", GAUSSIAN_AMH, "Frank copula", "Frank parameter",
-        lambda theta: normal_margins(Frank(theta)), (-6, -4, -2, 0, 2, 4, 6), null_at=0,
+        lambda theta: normal_margins(Frank(theta)), (-6, -4, -2, 0, 4, 6), null_at=0,
     ),
     Experiment(
         "max_stable_2", MAX_STABLE_2, "GEV margins, $d = 2$", r"$\xi$",
-        lambda xi: extreme_value(xi, 2), (-0.2, -0.1, -0.05, 0, 0.05, 0.1, 0.2), null_at=0,
+        lambda xi: extreme_value(xi, 2), (-0.2, -0.1, 0, 0.1, 0.2), null_at=0,
     ),
     Experiment(
         "five_t_tails", FIVE_T, r"$t_\nu$ margins", r"$1 / \nu$",
         lambda inverse_df: independent(*[student(inverse_df)] * 5),
-        (0, 1 / 25, 1 / 14, 1 / 10, 1 / 7, 1 / 5), null_at=1 / 25,
+        (0, 1 / 25, 1 / 14, 1 / 10, 1 / 7), null_at=1 / 25,
     ),
     Experiment(
         "five_t_shift", FIVE_T, "Shift of every margin", r"$\mu$",
-        lambda mu: independent(*[stats.t(25, loc=mu)] * 5), (0, 0.05, 0.1, 0.15, 0.2), null_at=0,
+        lambda mu: independent(*[stats.t(25, loc=mu)] * 5), (0, 0.06, 0.12, 0.18), null_at=0,
     ),
     Experiment(
         "five_t_dependence", FIVE_T, "One bivariate $t_{25}$ pair", r"$\delta$",
         lambda delta: SideBySide(independent(*[T25] * 3), StudentT(25, [0, 0], correlation(delta))),
-        (-0.7, -0.5, -0.3, 0, 0.3, 0.5, 0.7),
+        (-0.6, -0.35, 0, 0.35, 0.6),
     ),
     Experiment(
         "normal_5_gumbel", NORMAL_5, "Gumbel copula, $d = 5$", r"$\psi$",
         lambda psi: SideBySide(Normal(np.zeros(3), np.eye(3)), normal_margins(Gumbel(psi))),
-        (1, 1.7, 3, 5, 8), null_at=1,
+        (1, 1.7, 3, 6), null_at=1,
     ),
     Experiment(
         "normal_5_t", NORMAL_5, "Five $t$ margins, $d = 5$", r"$1 / \nu$",
         lambda inverse_df: independent(*[student(inverse_df)] * 5),
-        (0, 1 / 40, 1 / 20, 1 / 12, 1 / 8, 1 / 5), null_at=0,
+        (0, 1 / 40, 1 / 20, 1 / 12, 1 / 7), null_at=0,
     ),
     Experiment(
         "max_stable_5", MAX_STABLE_5, "GEV margins, $d = 5$", r"$\xi$",
-        lambda xi: extreme_value(xi, 5), (-0.2, -0.1, -0.05, 0, 0.05, 0.1, 0.2), null_at=0,
+        lambda xi: extreme_value(xi, 5), (-0.2, -0.1, 0, 0.1, 0.2), null_at=0,
     ),
 ]
 # fmt: on

@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from experiments import EXPERIMENTS
+from scipy import stats
 
 import wgof_nb
 from wgof_nb import Calibration, calibrate, power
@@ -122,6 +123,17 @@ def _rounded(values):
     if isinstance(values, dict):
         return {name: _rounded(inner) for name, inner in values.items()}
     return np.round(values, 5).tolist()
+
+
+def level_band(settings, nominal, coverage):
+    """Where the measured level of a correct Monte Carlo test falls, with this probability.
+
+    The count of rejections is binomial, given the null distribution that the samples share. The
+    real level of its k-th largest replicate has a beta law, which widens the band.
+    """
+    n_samples, slots = settings["n_samples"], settings["n_resamples"] + 1
+    rank = np.round(np.multiply(nominal, slots))
+    return np.divide(stats.betabinom(n_samples, rank, slots - rank).interval(coverage), n_samples)
 
 
 def _write(path, result):
