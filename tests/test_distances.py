@@ -291,3 +291,20 @@ def test_a_solve_that_does_not_converge_says_so(rows):
 def test_bad_input_names_its_cause(rows, options, kind, cause):
     with pytest.raises(kind, match=cause):
         wasserstein(**{"data": rows, "null": PLANE} | options)
+
+
+@pytest.mark.parametrize("seed", [1845, 2301])
+def test_close_neighbours_that_share_a_lane_do_not_stall_the_solver(seed):
+    x = np.random.default_rng(seed).normal(size=(200, 2))
+    result = wasserstein(x, PLANE)
+    assert_accurate(result, dual(x, wasserstein(x, PLANE, accuracy="high").potential, 2))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sides", [(45, 45), (141, 142), (12, 13, 13)])
+def test_a_large_random_product_grid(sides):
+    rng = np.random.default_rng(1)
+    axes = [rng.normal(size=count) for count in sides]
+    truth = sum(cost_on_a_line(axis, stats.norm(), 2) for axis in axes)
+    grid = list(itertools.product(*axes))
+    assert_accurate(wasserstein(grid, standard_normal(len(sides))), truth)

@@ -74,7 +74,7 @@ class _Round(NamedTuple):
     left: Array
     number: Array
 
-# %% ../../nbs/api/transport/ascent.ipynb #a0d73dab
+# %% ../../nbs/api/transport/ascent.ipynb #941cea9c
 @kernel
 def _climb(
     sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
@@ -84,7 +84,7 @@ def _climb(
 
     def advance(state: _Round) -> _Round:
         v, smoothing, reach, _, number = state
-        found = find_candidates(sites, v, points, p=p)
+        found = find_candidates(sites, v, points, number.astype(jnp.int32), p=p)
         # A short leash hides part of what is left, so a solver's doubt counts for more.
         hidden = jnp.maximum(1, _REACH / 4 / reach)
         controls = Controls(smoothing, reach, tolerance / 4 / hidden)
@@ -110,7 +110,9 @@ def _climb(
             number + 1,
         )
 
-    first = _Round(start, first_smoothing, *jnp.array([_REACH, 1, 0]))
+    # Near p = 1, sites along a ray all but tie, and the lists miss winners after a shorter step.
+    first_reach = _REACH if p >= 1.5 else 0.4 * _REACH
+    first = _Round(start, first_smoothing, *jnp.array([first_reach, 1, 0]))
     end = lax.while_loop(lambda s: (s.left > tolerance) & (s.number < most_rounds), advance, first)
     return Summit(end.potential, jnp.where(end.left > tolerance, end.left, 0))
 

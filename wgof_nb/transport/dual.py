@@ -37,7 +37,7 @@ def dual_terms(sites: Sites, potential: Array, points: Points, *, p: float) -> A
     lowest = lax.map(lambda y: _lowest_reduced_costs(*sweep.over(y)), points.coordinates)
     return points.weights * (lowest + (sites.masses * potential).sum())
 
-# %% ../../nbs/api/transport/dual.ipynb #524137d8
+# %% ../../nbs/api/transport/dual.ipynb #f8bd9ca8
 N_RANKED = 8
 
 
@@ -81,9 +81,11 @@ def _ranked_keys(sweep: Sweep, y: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def find_candidates(sites: Sites, potential: Array, points: Points, *, p: float) -> Candidates:
+def find_candidates(
+    sites: Sites, potential: Array, points: Points, twist: Array = None, *, p: float
+) -> Candidates:
     """Rank the sites for every point."""
-    sweep = Sweep(sites, potential, p)
+    sweep = Sweep(sites, potential, p, twist)
     keys, lowest = lax.map(lambda y: _ranked_keys(sweep, y), points.coordinates)
     keys = keys.transpose(1, 0, 2).reshape(N_RANKED, -1)
     ranked_sites = jnp.where(keys < FAR / 2, index_of(keys, len(potential)), 0)

@@ -89,9 +89,16 @@ class Tile:
         total = reduce(jnp.add, products, constant)
         return total if self.p == 2 else from_squares(jnp.abs(total + self._squares), self.p) - v
 
-# %% ../../nbs/api/transport/sweep.ipynb #7d671616
+# %% ../../nbs/api/transport/sweep.ipynb #7c179ead
 _Visit = Callable[[Array, Lane], Array]
 Fold = Callable[[_Visit, Array, Callable[[Array], Array]], Array]
+
+
+def _twisted(index: Array, twist: Array) -> Array:
+    """Rotate each chunk by its own multiple of `twist`, so that other sites share a lane."""
+    chunk = index // CHUNK
+    turns = twist * (chunk + chunk // CHUNK + chunk // CHUNK**2)
+    return chunk * CHUNK + (index + turns) % CHUNK
 
 
 def is_pruned(size: int, dim: int) -> bool:
@@ -102,12 +109,16 @@ def is_pruned(size: int, dim: int) -> bool:
 class Sweep:
     """The sites, ready for any tile. It exists only while a kernel is being traced."""
 
-    def __init__(self, sites: Sites, potential: Array, p: float) -> None:
+    def __init__(self, sites: Sites, potential: Array, p: float, twist: Array = None) -> None:
         self.size, self._p = len(potential), p
         self.is_pruned = is_pruned(*sites.positions.shape)
         self.is_one_batch = self.size <= CHUNK * _CHUNKS_IN_A_BATCH
-        self._x = sites.positions.reshape(-1, CHUNK, sites.positions.shape[1])
-        self._v = jnp.where(sites.masses > 0, potential, -FAR).reshape(-1, CHUNK)
+        x, v = sites.positions, jnp.where(sites.masses > 0, potential, -FAR)
+        self._index = jnp.arange(self.size).reshape(-1, CHUNK)
+        if twist is not None:
+            self._index = _twisted(self._index, twist)
+            x, v = (jnp.take(values, self._index, axis=0, mode="clip") for values in (x, v))
+        self._x, self._v = x.reshape(-1, CHUNK, x.shape[-1]), v.reshape(-1, CHUNK)
         if not self.is_pruned:
             n_batches = -(-len(self._v) // _CHUNKS_IN_A_BATCH)
             # A last batch that is short repeats the first chunks, which changes no minimum.
@@ -115,7 +126,7 @@ class Sweep:
             self._all = self._lanes(np.resize(np.arange(len(self._v), dtype=np.int32), shape), 0.0)
 
     def _lanes(self, chunks: Array, origin: Array) -> Lane:
-        index = chunks[..., None, :] * CHUNK + np.arange(CHUNK, dtype=np.int32)[:, None]
+        index = self._index[chunks].swapaxes(-1, -2)
         x = self._x[chunks].swapaxes(-2, -3) - origin
         return Lane.of(index, x, self._v[chunks].swapaxes(-1, -2), self._p)
 
