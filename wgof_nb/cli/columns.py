@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Table', 'read_table']
 
-# %% ../../nbs/api/cli/columns.ipynb #07d1c0e2
+# %% ../../nbs/api/cli/columns.ipynb #af3c2b7f
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .bulk import find_grid_quickly
 from wgof_nb.cli.cells import (
     DOUBTFUL,
     OTHER_MARK,
@@ -25,7 +26,7 @@ from wgof_nb.cli.cells import (
     to_numbers,
 )
 from .decoding import decode_lines
-from .layout import Format, Grid, find_grid
+from .layout import Format, Grid
 from ..errors import InputError
 from ..inputs import FloatArray, check_choice
 
@@ -127,7 +128,7 @@ def _choose(grid: Grid, names: list[str], wanted: Sequence[str], notes: list[str
         notes.append(f"Left out {', '.join(left_out)}.")
     return chosen
 
-# %% ../../nbs/api/cli/columns.ipynb #814ab6a4
+# %% ../../nbs/api/cli/columns.ipynb #561e1832
 def _where(grid: Grid, name: str, column: int, row: int) -> str:
     return f"Line {grid.line(row)}, column {name!r}: {quote(grid.columns[column][row])}"
 
@@ -153,18 +154,18 @@ def _decimal_mark(grid: Grid, name: str, column: int, shown: dict[int, str | Non
 def _convert(grid: Grid, name: str, column: int, mark: str) -> FloatArray:
     values = to_numbers(grid.columns[column], mark)
     if not (unusable := np.flatnonzero(np.isinf(values))).size:
-        return values
+        return np.append(values, grid.rest.get(column, []))
     row = int(unusable[0])
     fault = "is not a finite number"
     if is_number(cell := grid.columns[column][row]) and OTHER_MARK[mark] in cell:
         fault = f"does not have the decimal mark {mark!r} (see --decimal)"
     more = f", and {unusable.size - 1} more cell(s) are unusable" if unusable.size > 1 else ""
     remedy = "Correct it, write NA for a missing value, or choose other --columns."
-    if row and row + unusable.size == len(values):
+    if row and row + unusable.size == len(values) and column not in grid.rest:
         remedy += f" If the table ends above it, pass --lines :{grid.line(row) - 1}."
     raise InputError(f"{_where(grid, name, column, row)} {fault}{more}. {remedy}")
 
-# %% ../../nbs/api/cli/columns.ipynb #473eae5c
+# %% ../../nbs/api/cli/columns.ipynb #eed44673
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median|mittelwert|moyenne|std|sd):?",
     re.IGNORECASE,
@@ -177,7 +178,7 @@ def _check_no_summary(grid: Grid, values: FloatArray) -> None:
     rows = [
         row
         for cells in grid.columns
-        for row in range(tail, n)
+        for row in range(tail, len(cells))
         if _SUMMARY.fullmatch(cells[row].strip()) and cells.count(cells[row]) == 1
     ]
     with np.errstate(all="ignore"):
@@ -188,7 +189,7 @@ def _check_no_summary(grid: Grid, values: FloatArray) -> None:
         line = grid.line(min(rows))
         raise InputError(
             f"Line {line} looks like a total or a summary. Pass --lines :{line - 1} to stop above "
-            f"it, or --lines :{grid.records.ends[-1]} to keep it."
+            f"it, or --lines :{max(grid.records.ends[-1], grid.line(n - 1))} to keep it."
         )
 
 
@@ -209,13 +210,13 @@ def _count_complete(grid: Grid, names: list[str], values: FloatArray, nan_policy
         f"{len(values) - len(incomplete)} rows ({len(incomplete)} incomplete omitted: line {lines})"
     )
 
-# %% ../../nbs/api/cli/columns.ipynb #fb80d148
+# %% ../../nbs/api/cli/columns.ipynb #df981213
 def read_table(
     data: bytes, form: Format, *, columns: Sequence[str] = (), nan_policy: str = "raise"
 ) -> Table:
     """Internal: the table that these bytes hold, or an `InputError` that says where and why not."""
     notes: list[str] = []
-    grid = find_grid(decode_lines(data, form.encoding, notes), form, notes)
+    grid = find_grid_quickly(decode_lines(data, form.encoding, notes), form, notes)
     names = _unique_names(_written_names(grid))
     chosen = _choose(grid, names, columns, notes)
     shown = {column: shown_mark(grid.columns[column]) for column in chosen}

@@ -5,18 +5,19 @@
 # %% auto #0
 __all__ = ['Format', 'Grid', 'find_grid']
 
-# %% ../../nbs/api/cli/layout.ipynb #04ee70db
+# %% ../../nbs/api/cli/layout.ipynb #e45169e4
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .cells import MISSING, is_number, is_whole, is_word, quote
 from .records import DELIMITERS, Glimpse, Records, find_delimiter, split
 from ..errors import InputError
+from ..inputs import FloatArray
 
-# %% ../../nbs/api/cli/layout.ipynb #c60348ef
+# %% ../../nbs/api/cli/layout.ipynb #ec786ef4
 @dataclass(frozen=True)
 class Format:
     """Internal: how the file was saved. `None` leaves a point to the reader."""
@@ -38,10 +39,13 @@ class Grid:
     delimiter: str
     records: Records
     first: int  # the first of the records that is data
+    # In a long table, some columns go on here, as numbers, with one row to a line.
+    rest: dict[int, FloatArray] = field(default_factory=dict)
 
     def line(self, row: int) -> int:
         """The file's line number of a row of data."""
-        return self.records.line(self.first + row)
+        beyond = self.first + row - len(self.records) + 1
+        return self.records.ends[-1] + beyond if beyond > 0 else self.records.line(self.first + row)
 
 # %% ../../nbs/api/cli/layout.ipynb #759c41cc
 def _trimmed(row: list[str], width: int) -> list[str]:
