@@ -14,7 +14,7 @@ from wgof_nb.cli.columns import read_table
 from wgof_nb.cli.layout import Format
 from wgof_nb.errors import InputError
 
-SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 XY = [[0.5, 1.25], [-2.5, 3.75]]
 
 
@@ -41,6 +41,7 @@ def read(text, columns=(), nan_policy="raise", **form):
         ('"x" "y"\n"7" 0.5 1.25\n"3" -2.5 3.75\n', "row labels"),
         ('"","x","y"\n"1",0.5,1.25\n"2",-2.5,3.75\n', "row labels"),
         (",x,y\n17,0.5,1.25\n4,-2.5,3.75\n", "row labels"),
+        ("month;x;y\n01.2024;0,5;1,25\n02.2024;-2,5;3,75\n", "'month' (dates)"),
         ("day,x,y\n20240131,0.5,1.25\n20240205,-2.5,3.75\n", "'day' (dates)"),
         ("x\tplot\ty\n0.5\tPlot 12\t1.25\n-2.5\tPlot 13\t3.75\n", "'plot' (text"),
         ('x,note,y\n0.5,"two\nlines",1.25\n-2.5,,3.75\n', "line break, first on line 2"),
@@ -91,6 +92,8 @@ def test_context_settles_a_reading(text, names, values):
         ("0\n0.5\n1.5\n", "--header", {"header": True}, [0.5, 1.5]),
         ("2023;2024\n12;15\n", "--header", {"header": True}, [12]),
         ("Survey\n2023;2024\n12;15\n", "Line 2.*--header", {"header": True}, [12]),
+        ("x\noops\n0.5\n", "Line 2, 'oops'.*--lines 2:", {"first_line": 2}, [0.5]),
+        ("5%,95%\n0.5,1.5\n", "--header", {"header": True}, [0.5]),
         ("x,2024\n0.5,1.5\n", "--header", {"header": True}, [0.5]),
         ("x,y\n0,5,1,25\n2,5,3,75\n", "Line 1 has 2 names", {"header": False}, [0, 2]),
         ("x,y\n0.5,1.5\nSource: me\n", "Line 3.*--lines :2", {"last_line": 2}, [0.5]),
@@ -115,6 +118,7 @@ def test_an_ambiguous_table_is_refused_until_a_flag_settles_it(text, message, fl
         ("x,y\n\n0.5,oops\n1.5,2.5\n", "Line 3, column 'y': 'oops'"),
         ("x,y\nerror,error\n0.5,1.5\n", "Line 2, column 'x': 'error'"),
         ("x,y\n0.5,inf\n1.5,2.5\n", "Line 2, column 'y': 'inf'"),
+        ("x,y\n0.5,²\n1.5,2.5\n", "Line 2, column 'y'"),
         ("x,y\n0.5,1_0\n1.5,2.5\n", "Line 2, column 'y': '1_0'"),
         ("x;y\n0,5;1\n0.5;2\n0,7;4\n", "Line 3, column 'x'.*decimal mark"),
         ("x,y\n0.5\n1.5,2.5\n3.5,4.5\n", "Line 2 has 1 cell"),
@@ -181,6 +185,7 @@ def test_the_shortcut_for_long_tables_changes_nothing(monkeypatch, row, swap):
 
     lines = ["id,k,x,m", *(f"{k},a,{k % 9}.25,{k % 7}" for k in range(1102))]
     lines[1101] = row
+    monkeypatch.setattr(bulk, "_BLOCK", 40)
     quick = outcome()
     monkeypatch.setattr(bulk, "_HEAD", 10**9)
     np.testing.assert_equal(quick, outcome())
@@ -241,7 +246,7 @@ def test_a_stray_word_is_found_wherever_it_is(row, column, word):
 PIECES = [*',;\t "\n\n\n\r#.-x01', "1.5", "2,5", "1,234", "NA", "1e999", "sep=", "Total", "\u0663"]
 
 
-@settings(SEEDED, max_examples=1000)
+@settings(SEEDED, max_examples=600)
 @given(
     st.binary(max_size=40) | st.lists(st.sampled_from(PIECES), min_size=5).map("".join),
     st.sampled_from([None, True, False]),

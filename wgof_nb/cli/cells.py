@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['OTHER_MARK', 'MISSING', 'DOUBTFUL', 'to_number', 'is_number', 'is_word', 'is_whole', 'quote', 'is_amount',
-           'holds_numbers', 'shown_mark', 'to_numbers']
+           'holds_numbers', 'shown_mark', 'plain_numbers', 'to_numbers']
 
-# %% ../../nbs/api/cli/cells.ipynb #71ab40d6
+# %% ../../nbs/api/cli/cells.ipynb #01844c0b
 import math
 import re
 from collections import Counter
@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from itertools import filterfalse, islice
 
 import numpy as np
+from fastnumbers import try_array
 
 from ..inputs import FloatArray
 
@@ -96,25 +97,21 @@ def shown_mark(cells: Sequence[str]) -> str | None:
     )
     return votes.most_common(1)[0][0] if votes else None
 
-# %% ../../nbs/api/cli/cells.ipynb #71d25477
-def _plain_numbers(cells: Sequence[str], mark: str) -> FloatArray | None:
+# %% ../../nbs/api/cli/cells.ipynb #80153870
+def plain_numbers(cells: list[str], mark: str) -> FloatArray | None:
+    """Internal: a column's values if it holds only gaps and finite, ungrouped numbers."""
     joined = "\0".join(cells)
-    # `float` takes "1_000", and a point whatever the mark is.
-    if "_" in joined or OTHER_MARK[mark] in joined:
+    # `try_array` takes "½", and a point whatever the mark is.
+    if not joined.isascii() or OTHER_MARK[mark] in joined:
         return None
     plain = joined.replace(",", ".").split("\0") if mark == "," else cells
-    try:
-        return np.fromiter(map(float, plain), np.float64, len(plain))
-    except ValueError:
-        try:
-            return np.array([math.nan if cell in MISSING else float(cell) for cell in plain])
-        except ValueError:
-            return None
+    values = try_array(plain, on_fail=lambda cell: math.nan if cell in MISSING else math.inf)
+    return None if np.isinf(values).any() else np.asarray(values)
 
 
-def to_numbers(cells: Sequence[str], mark: str) -> FloatArray:
+def to_numbers(cells: list[str], mark: str) -> FloatArray:
     """Internal: a column's values, with NaN for a gap and infinity for all that is unusable."""
-    if (values := _plain_numbers(cells, mark)) is not None:
+    if (values := plain_numbers(cells, mark)) is not None:
         return values
     numbers = (to_number(cell, mark) for cell in cells)
     return np.array([math.inf if number is None else number for number in numbers])

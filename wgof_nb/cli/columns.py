@@ -77,8 +77,9 @@ def _find_column(wanted: str, written: list[str], names: list[str]) -> int:
         )
     return found.pop() if found else names.index(check_choice("column", name, names))
 
-# %% ../../nbs/api/cli/columns.ipynb #aef65d90
-_COMPACT_DATE = re.compile(r"\s*(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])\s*")
+# %% ../../nbs/api/cli/columns.ipynb #89d19097
+_YEAR, _MONTH, _DAY = r"(19|20)\d\d", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
+_COMPACT_DATE = re.compile(rf"\s*({_YEAR}{_MONTH}{_DAY}|{_MONTH}\.{_YEAR})\s*")
 
 
 def _counts_rows(cells: list[str]) -> bool:
@@ -128,7 +129,7 @@ def _choose(grid: Grid, names: list[str], wanted: Sequence[str], notes: list[str
         notes.append(f"Left out {', '.join(left_out)}.")
     return chosen
 
-# %% ../../nbs/api/cli/columns.ipynb #561e1832
+# %% ../../nbs/api/cli/columns.ipynb #847bfa5c
 def _where(grid: Grid, name: str, column: int, row: int) -> str:
     return f"Line {grid.line(row)}, column {name!r}: {quote(grid.columns[column][row])}"
 

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Format', 'Grid', 'find_grid']
 
-# %% ../../nbs/api/cli/layout.ipynb #e45169e4
+# %% ../../nbs/api/cli/layout.ipynb #e0dd69e0
 import math
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from .cells import MISSING, is_number, is_whole, is_word, quote
+from .cells import MISSING, is_amount, is_number, is_whole, is_word, quote
 from .records import DELIMITERS, Glimpse, Records, find_delimiter, split
 from ..errors import InputError
 from ..inputs import FloatArray
@@ -86,7 +86,7 @@ def _may_be_names(look: Glimpse, first: int, numeric: list[int]) -> bool:
             return True
     return False
 
-# %% ../../nbs/api/cli/layout.ipynb #1536d7e4
+# %% ../../nbs/api/cli/layout.ipynb #20e946dd
 def _find_header(
     look: Glimpse, first: int, numeric: list[int], quoted: bool
 ) -> tuple[int, list[str]] | None:
@@ -94,7 +94,7 @@ def _find_header(
     for index in range(first):
         if names := _as_names(look.rows[index], look, quoted):
             over_numbers = [names[column] for column in numeric]
-            if any(map(is_word, over_numbers)) and not any(map(is_number, over_numbers)):
+            if any(map(is_word, over_numbers)) and not any(map(is_amount, over_numbers)):
                 # A title that a spreadsheet padded, or a row of "error,error", is a last resort.
                 found.append((len(set(over_numbers) - {""}) > 1, index, names))
     if not found:
@@ -118,6 +118,19 @@ def _without_header(look: Glimpse, first: int, numeric: list[int]) -> int:
     return first
 
 
+def _check_one_header(look: Glimpse, records: Records, lines: list[str], header: int) -> None:
+    """Refuse a header right under a full row of one-word names, which no title looks like."""
+    line = records.line(header)
+    if not header or records.line(header - 1) != line - 1:
+        return
+    above, text = look.rows[header - 1], lines[line - 2]
+    if len(above) == look.width and all(map(is_word, above)) and not {" ", "#"} & set(text):
+        raise InputError(
+            f"Line {line}, {quote(lines[line - 1])}, may be the header, or stray words under the "
+            f"header on line {line - 1}. Correct it, or pass --lines {line}: if it is the header."
+        )
+
+
 def _find_start(
     look: Glimpse, records: Records, lines: list[str], header: bool | None
 ) -> tuple[int | None, list[str] | None, int]:
@@ -129,6 +142,7 @@ def _find_start(
         return None, None, _without_header(look, first, numeric)
     quoted = lines[records.line(first) - 1].lstrip().startswith('"')
     if found := _find_header(look, first, numeric, quoted):
+        _check_one_header(look, records, lines, found[0])
         return found[0], found[1], found[0] + 1
     top = min(look.data[0], _without_header(look, first, numeric))
     above = look.rows[top - 1] if top else [""]
