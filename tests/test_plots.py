@@ -71,18 +71,20 @@ def test_outliers_lead_in_any_dimension_and_order(dim, p):
     assert set(np.argsort(quick(x, p=p).misfit)[-2:]) == {5, 6}
 
 
-def test_the_boomerangs_elbow_is_flagged_and_moves_into_its_hollow():
+def test_on_the_boomerang_the_worst_rows_point_at_what_it_leaves_empty():
     arms = [Normal([0.9 * s, 0.3], [[0.358, 0.55 * s], [0.55 * s, 1.02]]) for s in (-1, 1)]
     law = Mixture([Normal([0, -0.7], 0.35**2 * np.eye(2)), *arms], [0.3, 0.35, 0.35])
     x = law.sample(200, 0)
     result = quick(x)
-    # The elbow is four times as dense as the fitted normal law, and the hollow above it is empty.
-    inner_edge = (np.abs(x[:, 0]) < 0.7) & (x[:, 1] > -0.6)
-    assert np.median(result.misfit[inner_edge]) > max(1, np.median(result.misfit[~inner_edge]))
-    assert inner_edge[np.argsort(result.misfit)[-10:]].mean() > 2 * inner_edge.mean()
     tails, moves = arrows(result.plot("transport"))
     np.testing.assert_array_equal(tails, x)
-    assert (moves[inner_edge, 1] > 0).all()
+    heads = x + moves
+    # The true density marks out the hollow and the outer flanks, where the normal law is too dense.
+    deserted = law.logpdf(heads) < result.fitted.logpdf(heads) - 1
+    assert deserted.mean() < 0.6
+    assert deserted[np.argsort(result.misfit)[-20:]].all()
+    in_the_hollow = (np.abs(heads[:, 0]) < 0.5) & (heads[:, 1] > 0.5)
+    assert result.misfit[in_the_hollow].min() > 1
 
 
 @pytest.mark.parametrize("dim", [1, 2])

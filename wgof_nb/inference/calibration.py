@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Calibration']
 
-# %% ../../nbs/api/inference/calibration.ipynb #a3c61eda
+# %% ../../nbs/api/inference/calibration.ipynb #81aee010
 import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError, warn
 from ..families.groups import Params
 from .signature import Signature
 from .smoothing import quantiles_at
@@ -22,7 +22,7 @@ from ..simulation.pvalues import critical_value
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/api/inference/calibration.ipynb #542e04aa
+# %% ../../nbs/api/inference/calibration.ipynb #3601b34f
 class Calibration:
     """The null distribution of one test's statistic. `calibrate` and `load` make it."""
 
@@ -44,8 +44,16 @@ class Calibration:
         """The shape parameter's name and values; empty for an exact test."""
         return {name: self._tables.grid.copy() for name in self._signature.probe_shape}
 
+    def _warn_of_gap(self, index: int) -> None:
+        low, high = self._tables.grid[index : index + 2]
+        warn(
+            f"The null distribution changes too fast between the grid points {low:g} and "
+            f"{high:g}, so p-values there are unreliable. Add points between them, with calibrate.",
+            AccuracyWarning,
+        )
+
     def _null_distribution(self, shape: Params) -> FloatArray:
-        (grid, _, quantiles), names = self._tables, list(self._signature.probe_shape)
+        (grid, _, quantiles, unreliable), names = self._tables, list(self._signature.probe_shape)
         if list(shape) != names:
             needs = f"a value of {names[0]}, as in {names[0]}={grid[0]:g}" if names else "no shape"
             raise InputError(f"This calibration takes {needs}, and it was given {shape or 'none'}.")
@@ -58,6 +66,9 @@ class Calibration:
                 f"{names[0]}={value:.6g} is outside the calibration's grid, which runs from "
                 f"{grid[0]:g} to {grid[-1]:g}. Calibrate on a wider grid, or leave calibration out."
             )
+        for index in unreliable:
+            if grid[index] < value < grid[index + 1]:
+                self._warn_of_gap(index)
         return quantiles_at(value, grid, quantiles)
 
     def critical_value(self, alpha: float = 0.05, **shape: float) -> float:

@@ -48,7 +48,7 @@ def _thinness(rows: FloatArray, law: Distribution) -> FloatArray:
     blocks = np.array_split(rows, 1 + len(rows) // 2**16)
     return np.concatenate([np.mean(cloud.query(block, k=32)[0], axis=1) for block in blocks])
 
-# %% ../../nbs/api/inference/diagnosis.ipynb #a7db34da
+# %% ../../nbs/api/inference/diagnosis.ipynb #fe00ffc8
 UNUSUAL_SHARE = 0.05
 
 
@@ -71,21 +71,21 @@ def misfit(measurement: Measurement, costs: FloatArray) -> FloatArray:
     n, p, law = len(costs), measurement.problem.method.p, measurement.reference
     rows = np.vstack([measurement.residuals, null_rows])
     thinness = _thinness(rows, law)
-    places: FloatArray = rows[:, 0] if law.dim == 1 else thinness
+    places = rows[:, 0] if law.dim == 1 else thinness
     limit = _limit(places[:n], places[n:], null_costs ** (1 / p))
     overreach = np.maximum(thinness[:n] / np.quantile(thinness[n:], 1 - 0.25 / n), 1)
     with np.errstate(over="ignore"):
         ratios = (costs ** (1 / p) * overreach / limit) ** p
     return np.asarray(ratios.clip(max=1e100))
 
-# %% ../../nbs/api/inference/diagnosis.ipynb #170ea99d
+# %% ../../nbs/api/inference/diagnosis.ipynb #3c795596
 def telling_pairs(x: FloatArray, centres: FloatArray, misfits: FloatArray) -> list[tuple[int, int]]:
     """All pairs of columns, from the one that best shows the moves from `x` to `centres`."""
     worst = np.argsort(misfits)[-200:]
     moves = (centres - x)[worst] / centres.std(axis=0)
     pairs = list(combinations(range(x.shape[1]), 2))
     i, j = np.transpose(pairs)
-    r = np.corrcoef(centres.T)[i, j].clip(-1 + 1e-9, 1 - 1e-9)
+    r = np.asarray(np.corrcoef(centres.T))[i, j].clip(-1 + 1e-9, 1 - 1e-9)
     squares = (moves[:, i] - r * moves[:, j]) ** 2 / (1 - r**2) + moves[:, j] ** 2
     votes = misfits[worst] ** 2 @ (squares / squares.sum(axis=1, keepdims=True).clip(min=1e-300))
     return [pairs[index] for index in np.argsort(-votes)]

@@ -56,10 +56,10 @@ def draw_null(
     ax.locator_params(axis="y", integer=True)
     ax.legend(loc="upper right", frameon=False, fontsize="small", labelspacing=0.25)
 
-# %% ../../nbs/api/plots/nulls.ipynb #24dbb899
+# %% ../../nbs/api/plots/nulls.ipynb #e34b8372
 def plot_calibration(calibration: Calibration, alpha: float, ax: Axes | None) -> Axes:
     """What `Calibration.plot` draws."""
-    settings, (grid, replicates, _) = calibration.settings, calibration._tables
+    settings, (grid, replicates, *_) = calibration.settings, calibration._tables
     simulated = [critical_value(alpha, row) for row in replicates]
     ax = axes_or_new(ax)
     if calibration.grid:
