@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Table', 'read_table']
 
-# %% ../../nbs/api/cli/columns.ipynb #af3c2b7f
+# %% ../../nbs/api/cli/columns.ipynb #57a7c0ec
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ from wgof_nb.cli.cells import (
     is_number,
     is_whole,
     is_word,
+    plain_numbers,
     quote,
     shown_mark,
     to_numbers,
@@ -77,15 +78,16 @@ def _find_column(wanted: str, written: list[str], names: list[str]) -> int:
         )
     return found.pop() if found else names.index(check_choice("column", name, names))
 
-# %% ../../nbs/api/cli/columns.ipynb #89d19097
+# %% ../../nbs/api/cli/columns.ipynb #45490d2e
 _YEAR, _MONTH, _DAY = r"(19|20)\d\d", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
 _COMPACT_DATE = re.compile(rf"\s*({_YEAR}{_MONTH}{_DAY}|{_MONTH}\.{_YEAR})\s*")
 
 
 def _counts_rows(cells: list[str]) -> bool:
-    if len(cells) < 5 or not all(is_whole(cell) and len(cell) < 16 for cell in cells[:5]):
+    if len(cells) < 5 or not all(map(is_whole, cells[:5])):
         return False
-    return all(cell.strip() == str(k) for k, cell in enumerate(cells, int(cells[0])))
+    values = plain_numbers(cells, ".")
+    return values is not None and bool((values[1:] == values[:-1] + 1).all())
 
 
 def _why_left_out(grid: Grid, column: int) -> str | None:
@@ -94,7 +96,7 @@ def _why_left_out(grid: Grid, column: int) -> str | None:
         example = next((cell for cell in cells if is_word(cell)), None)
         return "empty" if example is None else f"text or dates, such as {quote(example)}"
     if column == 0 and grid.names and any(grid.names) and grid.names[0] in ("", "Unnamed: 0"):
-        if all(is_whole(cell) or is_word(cell) for cell in cells):
+        if "".join(cells).isdecimal() or all(is_whole(cell) or is_word(cell) for cell in cells):
             return "row labels"
         raise InputError(
             "The first column has no name, and may hold row labels or data. Choose the columns "
