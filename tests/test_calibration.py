@@ -9,7 +9,7 @@ from scipy import stats
 
 from wgof_nb import Calibration, calibrate, get_family, gof, parametric_family
 from wgof_nb.copulas import AMH
-from wgof_nb.distributions import Joint, Normal
+from wgof_nb.distributions import Joint, Mixture, Normal
 from wgof_nb.errors import AccuracyWarning, InputError, InputTypeError
 from wgof_nb.inference import signature
 from wgof_nb.inference.smoothing import quantiles_at, smooth_quantiles
@@ -73,12 +73,34 @@ def test_smoothing_keeps_a_sharp_bend_and_failed_replicates():
     smooth = smooth_quantiles(replicates)
     # The standard error of each unsmoothed median is 0.004.
     np.testing.assert_allclose(np.log(smooth[:, 499]), centres, atol=4 * 0.004)
-    assert np.isinf(quantiles_at(0.35, grid, smooth)).sum() == 2
+    failures = [np.isinf(quantiles_at(at, grid, smooth)).sum() for at in (0.2, 0.3, 0.35, 0.9)]
+    assert failures == [0, 2, 1, 0]
 
 
-def test_a_coarse_grid_gets_a_warning():
+def test_a_coarse_grid_warns_when_made_and_when_used_even_if_its_ends_agree(tmp_path):
+    bowl = parametric_family(
+        "bowl",
+        sample=lambda params, n, rng: rng.normal(params["m"], 1 + params["m"] ** 2 / 50, n),
+        fit=lambda x: {"m": x.mean()},
+    )
+    with pytest.warns(AccuracyWarning, match="between the grid points -10 and 10"):
+        calibration = calibrate(bowl, n=40, dim=1, grid=[-10, 10], n_resamples=39, rng=0)
+    calibration.save(tmp_path / "bowl.npz")
     with pytest.warns(AccuracyWarning, match="Add points"):
-        calibrate(exponential(), n=40, dim=1, grid=[0.1, 10], n_resamples=39, rng=0)
+        gof(LINE, bowl, calibration=Calibration.load(tmp_path / "bowl.npz"))
+
+
+def test_a_shape_that_is_held_in_an_array(tmp_path):
+    family = parametric_family(
+        "columns",
+        sample=lambda params, n, rng: rng.exponential(params["s"], (n, len(params["s"]))),
+        fit=lambda x: {"s": x.mean(axis=0)},
+    )
+    options = {"n": 40, "dim": 1, "grid": [1, 2, 4], "n_resamples": 19, "rng": 0}
+    calibrate(family, **options).save(tmp_path / "file.npz")
+    found = gof(LINE, family, calibration=Calibration.load(tmp_path / "file.npz"))
+    bare = gof(LINE, exponential(), calibration=calibrate(exponential(), **options))
+    np.testing.assert_allclose(found.null_distribution, bare.null_distribution)
 
 
 @pytest.mark.parametrize(
@@ -98,10 +120,15 @@ def test_a_mismatch_is_named(exact, options, cause):
         gof(**{"data": LINE} | options, calibration=exact)
 
 
+def with_rare_component(centre):
+    return Mixture([stats.norm(), stats.norm(centre)], [0.9999, 0.0001])
+
+
 def test_other_options_laws_estimators_and_quadratures_are_mismatches(gridded, exact, monkeypatch):
     for made_for, used_for, cause in [
         (get_family("t", df=5), get_family("t", df=6), "options="),
         (stats.norm(0, 1), stats.norm(0, 1.001), "another null"),
+        (with_rare_component(3), with_rare_component(4), "another null"),
     ]:
         calibration = calibrate(made_for, n=40, dim=1, n_resamples=19, rng=0)
         assert gof(LINE, made_for, calibration=calibration).pvalue <= 1
@@ -135,7 +162,10 @@ def test_a_grid_is_never_extrapolated(gridded, exact):
         ({"null": exponential(), "grid": [1, np.nan]}, "finite"),
         ({"null": exponential(), "grid": {"t": [1, 2]}}, "for the shape 's'"),
         ({"null": "gumbel-max-stable", "dim": 2, "grid": [0.5, 2]}, "theta"),
-        ({"null": get_family("copula", copula="student"), "dim": 3, "grid": [1, 2]}, "one number"),
+        (
+            {"null": get_family("copula", copula="student"), "dim": 3, "grid": [1, 2]},
+            "one real number",
+        ),
         ({"null": Normal(0, 1), "dim": 2}, "dimension"),
         ({"n": 2}, "at least 3"),
         ({"n": 10**9}, "at most"),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Sampled', 'check_seeding', 'examined', 'as_unexamined_distribution', 'as_distribution']
 
-# %% ../../nbs/api/distributions/adapters.ipynb #e038306c
+# %% ../../nbs/api/distributions/adapters.ipynb #026971f6
 import math
 from functools import cached_property, partial
 from typing import Any
@@ -18,7 +18,7 @@ from .margins import Independent, Margin, check_scipy_law, is_univariate
 from .normal import Normal
 from .steering import Sampler, count_uniforms, steer
 from .student import StudentT
-from ..errors import InputTypeError, ModelError
+from ..errors import InputTypeError, ModelError, ModelWarning, warn
 from ..inputs import FloatArray, Seed, as_generator, check_count, check_draws
 
 # %% ../../nbs/api/distributions/adapters.ipynb #a585cfa1
@@ -73,7 +73,7 @@ def _power_tail_index(column: FloatArray) -> float:
         return math.inf
     return next((edge for edge in (1.0, 2.0) if abs(index / edge - 1) < 0.13), float(index))
 
-# %% ../../nbs/api/distributions/adapters.ipynb #fb6e6c92
+# %% ../../nbs/api/distributions/adapters.ipynb #7b7db209
 def check_seeding(law: Distribution) -> None:
     """Refuse a law whose draws are not a function of the generator that it is given."""
     first, repeated, other = (law.sample(17, np.random.default_rng(seed)) for seed in (0, 0, 1))
@@ -85,12 +85,27 @@ def check_seeding(law: Distribution) -> None:
         )
 
 
+def _warn_of_dependence(law: Sampled) -> None:
+    ranks = stats.rankdata(np.concatenate([law.sample(64, seed) for seed in range(400)]), axis=0)
+    spreads = 64 * ranks.reshape(400, 64, -1).mean(axis=1).var(axis=0), ranks.var(axis=0)
+    # For independent rows the ratio of the two is 1, with a standard error of 0.07.
+    if (spreads[0] < 0.66 * spreads[1]).any() or (spreads[0] > 1.45 * spreads[1]).any():
+        warn(
+            f"The rows from {law.name} are not independent draws, so its replicates do not vary as "
+            "real samples do, and the p-value is wrong. Draw each row on its own: choose its "
+            "mixture component at random, and do not standardize a sample by its own moments.",
+            ModelWarning,
+        )
+
+
 def examined(law: Distribution) -> Distribution:
-    """`law`; if it is only a sampler, with its seeding checked and its tail index estimated."""
+    """`law`; if it is only a sampler, with its draws checked and its tail index estimated."""
     if not isinstance(law, Sampled) or law.is_examined:
         return law
     check_seeding(law)
     known = Sampled(law.function, law.dim, law.name)
+    if known.uniform_dim is None:  # a map from uniforms makes each row on its own
+        _warn_of_dependence(known)
     known.tail_index = min(map(_power_tail_index, law.sample(_TAIL_DRAWS, rng=0).T))
     known.is_examined = True
     return known

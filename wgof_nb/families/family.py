@@ -6,7 +6,7 @@
 __all__ = ['FamilySampler', 'Family', 'group_of', 'FitError', 'unexamined_law', 'reference_law', 'Member', 'estimate',
            'simple_family']
 
-# %% ../../nbs/api/families/family.ipynb #e1283b29
+# %% ../../nbs/api/families/family.ipynb #49c87e1e
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
@@ -17,8 +17,11 @@ import numpy as np
 
 from ..distributions.adapters import Sampled, as_unexamined_distribution, examined
 from ..distributions.base import Distribution, check_moment
+from ..distributions.normal import Normal
+from ..distributions.student import StudentT
 from ..errors import InputError, InputTypeError, ModelError, ModelWarning, warn
-from .groups import Estimator, Frame, Group, Params, standardization_fault
+from .faults import equivariance_fault, sphericity_fault, standardization_fault
+from .groups import Estimator, Frame, Group, Params
 from ..inputs import FloatArray
 
 # %% ../../nbs/api/families/family.ipynb #5e156d12
@@ -121,7 +124,7 @@ def reference_law(family: Family, shape: Params, dim: int) -> Distribution:
     with _blaming(family, "sample", ModelError):
         return examined(law)
 
-# %% ../../nbs/api/families/family.ipynb #0e4e3444
+# %% ../../nbs/api/families/family.ipynb #d2c2cf60
 @dataclass(frozen=True, eq=False)
 class Member:
     """Internal: one law of a family, as a frame and a shape."""
@@ -157,20 +160,22 @@ class Member:
     def source(self, reference: Distribution, p: float = 1) -> Distribution:
         """`sampler`, after the checks on a user's function that a test at order `p` makes once."""
         law, group = self.sampler(reference), group_of(self.family)
-        if not isinstance(law, Sampled):
-            return law
         with _blaming(self.family, "sample", ModelError):
             law = examined(law)
         check_moment(law, p)
         with _blaming(self.family, "fit its own draws", ModelError):
-            fault = group and standardization_fault(group, law)
+            fault = group and self._find_fault(group, law)
         if fault:
-            warn(
-                f"The test of the family {self.family.name!r} may have little power, and its "
-                f"statistic and fitted law are misleading: {fault}",
-                ModelWarning,
-            )
+            warn(f"The test of the family {self.family.name!r} may mislead: {fault}", ModelWarning)
         return law
+
+    def _find_fault(self, group: Group, law: Distribution) -> str | None:
+        if group.estimator and (fault := equivariance_fault(group, law, self.frame)):
+            return fault
+        if isinstance(law, Sampled) and (fault := standardization_fault(group, law)):
+            return fault
+        is_in_doubt = group.kind == "affine" and not isinstance(law, Normal | StudentT)
+        return sphericity_fault(law) if is_in_doubt and law.dim > 1 else None
 
 
 def estimate(family: Family, x: FloatArray) -> tuple[Member, FloatArray]:

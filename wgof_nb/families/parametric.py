@@ -13,7 +13,7 @@ from ..errors import InputTypeError
 from .family import Family, FamilySampler
 from .groups import Estimator, Group, Params
 
-# %% ../../nbs/api/families/parametric.ipynb #25fee4fe
+# %% ../../nbs/api/families/parametric.ipynb #75f451ca
 def _sampled_law(name: str, sample: FamilySampler, params: Params) -> Sampled:
     return Sampled(partial(sample, params), params["dim"], f"the sampler of the family {name!r}")
 
@@ -23,7 +23,7 @@ def parametric_family(
 ) -> Family:
     """A null hypothesis for `gof`, from a sampler and an estimator in plain NumPy.
 
-    - `sample(params, n, rng)` returns an `(n, d)` array, with all its randomness from `rng`.
+    - `sample(params, n, rng)` returns `n` independent rows, with all its randomness from `rng`.
     - `fit(x)` returns the dict `params`, to which the package adds `dim`.
     - `group` is `None`, `"location"`, `"scale"`, `"location-scale"`, `"affine"` or a `Group`. With
       one, `fit` sees the residuals and `sample` draws the standardized law; `fit=None` then makes

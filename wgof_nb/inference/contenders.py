@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TESTS', 'Study', 'Contender', 'prepare']
 
-# %% ../../nbs/api/inference/contenders.ipynb #72cd3913
+# %% ../../nbs/api/inference/contenders.ipynb #94ef67f5
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
@@ -19,7 +19,8 @@ from ..distributions.base import Distribution
 from ..distributions.normal import Normal
 from ..errors import AccuracyWarning, InputError, InputTypeError, ModelError, warn
 from ..families.family import Family, estimate, group_of, reference_law
-from .calibrate import is_one_number, tabulate
+from ..families.groups import Params
+from .calibrate import is_one_number, shapes_like, tabulate
 from .calibration import Calibration
 from wgof_nb.inference.statistic import (
     Outcome,
@@ -70,7 +71,7 @@ class Contender(NamedTuple):
     judge: Callable[[Sequence[Any]], FloatArray]
     n_shared: int | None  # the replicates in a null distribution that all samples share
 
-# %% ../../nbs/api/inference/contenders.ipynb #9d4016bd
+# %% ../../nbs/api/inference/contenders.ipynb #f7b5094d
 _GRID_POINTS = 7
 
 
@@ -95,11 +96,11 @@ def _judge(
 def _calibrate(
     study: Study, statistic: Statistic, count: int, outcomes: Sequence[Outcome]
 ) -> Calibration:
-    shapes: list[dict[str, float]] = [{}]
-    for name in outcomes[0].shape or {}:
-        estimates = [(outcome.shape or {})[name] for outcome in outcomes]
+    shapes: list[Params] = [{}]
+    if example := outcomes[0].shape:
+        estimates = [list((outcome.shape or {}).values()) for outcome in outcomes]
         grid = np.unique(np.quantile(estimates, np.linspace(0, 1, _GRID_POINTS)))
-        shapes = [{name: value} for value in grid.tolist()]
+        shapes = shapes_like(example, grid)
     seeds = study.seeds.branch(0)
     return tabulate(statistic, shapes, count, seeds, study.executor, study.progress)
 

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['PROBE_ROWS', 'Signature']
 
-# %% ../../nbs/api/inference/signature.ipynb #dae71a1c
+# %% ../../nbs/api/inference/signature.ipynb #2addd164
 import re
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ..errors import InputError
 from ..families.family import Family, estimate, reference_law
@@ -22,21 +23,26 @@ from ..simulation.replicates import draw
 from ..transport.budget import Method
 from ..transport.quadrature import QUADRATURE_VERSION
 
-# %% ../../nbs/api/inference/signature.ipynb #4b32c50e
+# %% ../../nbs/api/inference/signature.ipynb #fe4ff32d
 PROBE_ROWS = 256
 _PROBE_SEED = 20210320
 
 
 def _probe(family: Family, shape: Params, dim: int) -> FloatArray:
-    """Shape `(3, PROBE_ROWS, dim)`: the centred points, their residuals, and the fitted shape."""
+    """Shape `(3, PROBE_ROWS, dim)`: far points, typical points' residuals, and their shape."""
+    shape = {name: np.array(v) if isinstance(v, list) else v for name, v in shape.items()}
     law, rng = reference_law(family, shape, dim), np.random.default_rng(_PROBE_SEED)
     if law.uniform_dim is None:
-        x = draw(law, PROBE_ROWS, rng)
+        x = far = draw(law, PROBE_ROWS, rng)
     else:
-        x = law.from_uniforms(0.001 + 0.998 * rng.random((PROBE_ROWS, law.uniform_dim)))
+        u = 0.001 + 0.998 * rng.random((PROBE_ROWS, law.uniform_dim))
+        # The fit needs a typical sample, and a rare component shows only far in the tails.
+        x, far = law.from_uniforms(u), law.from_uniforms(special.expit(2.5 * special.logit(u)))
     member, residuals = estimate(family, x)
     fitted = [np.ravel(member.shape.get(name, 0))[0] for name in shape] or [0]
-    return np.array([x - x.mean(axis=0), residuals, np.full(x.shape, fitted[0])], dtype=np.float64)
+    return np.array(
+        [far - x.mean(axis=0), residuals, np.full(x.shape, fitted[0])], dtype=np.float64
+    )
 
 
 def _behave_alike(first: FloatArray, second: FloatArray) -> bool:
@@ -44,7 +50,7 @@ def _behave_alike(first: FloatArray, second: FloatArray) -> bool:
     sizes[2] += 1  # a shape may be zero
     return bool((np.abs(first - second).max(axis=1) <= 1e-4 * sizes).all())
 
-# %% ../../nbs/api/inference/signature.ipynb #5896482b
+# %% ../../nbs/api/inference/signature.ipynb #094e0b84
 def _settings(family: Family, n: int, dim: int, method: Method) -> dict[str, Any]:
     # An object's address changes from one process to the next.
     options = {
@@ -78,7 +84,7 @@ class Signature:
         """The signature of `statistic`, whose family is probed at `shape`."""
         family, dim, method = statistic.family, statistic.dim, statistic.method
         settings = _settings(family, statistic.n, dim, method)
-        return cls(settings, method.effort, shape, _probe(family, shape, dim))
+        return cls(settings, method.effort, plain(shape), _probe(family, shape, dim))
 
     def statistic(self, family: Family, n: int, dim: int, method: Method) -> Statistic:
         """The statistic that was calibrated, if these arguments describe it."""

@@ -19,7 +19,7 @@ from ..errors import InputError, InputTypeError
 from .signature import PROBE_ROWS, Signature
 from ..inputs import FloatArray
 
-# %% ../../nbs/api/inference/storage.ipynb #c6aa50dd
+# %% ../../nbs/api/inference/storage.ipynb #f7192e65
 _FORMAT, _FORMAT_VERSION = "wgof_nb calibration", 1
 _SETTINGS = {
     **dict.fromkeys(("family", "method", "solver", "accuracy"), str),
@@ -35,6 +35,7 @@ class Tables(NamedTuple):
     grid: FloatArray
     replicates: FloatArray
     quantiles: FloatArray
+    unreliable: tuple[int, ...] = ()  # intervals of the grid, each by its first point
 
 
 def _as_path(path: object) -> Path:
@@ -42,7 +43,7 @@ def _as_path(path: object) -> Path:
         raise InputTypeError(f"path must be a file's name, not {type(path).__name__}.")
     return Path(path)
 
-# %% ../../nbs/api/inference/storage.ipynb #ca9a3979
+# %% ../../nbs/api/inference/storage.ipynb #5f086889
 def write_calibration(path: object, signature: Signature, tables: Tables) -> None:
     """Internal: save atomically."""
     target = _as_path(path)
@@ -52,6 +53,7 @@ def write_calibration(path: object, signature: Signature, tables: Tables) -> Non
         )
     header = {"format": _FORMAT, "format_version": _FORMAT_VERSION, **vars(signature)}
     members: dict[str, Any] = {"probe": header.pop("probe"), **tables._asdict()}
+    header["unreliable"] = members.pop("unreliable")
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with draft.open("xb") as file:
@@ -62,28 +64,29 @@ def write_calibration(path: object, signature: Signature, tables: Tables) -> Non
     finally:
         draft.unlink(missing_ok=True)
 
-# %% ../../nbs/api/inference/storage.ipynb #cde1346e
+# %% ../../nbs/api/inference/storage.ipynb #26262524
 def _require(condition: object, fault: str) -> None:
     if not condition:
         raise ValueError(fault)
 
 
 def _check(signature: Signature, tables: Tables) -> None:
-    settings, (grid, replicates, quantiles) = signature.settings, tables
+    settings, (grid, replicates, quantiles, _) = signature.settings, tables
     _require(all(isinstance(settings[k], kind) for k, kind in _SETTINGS.items()), "bad settings")
     _require(isinstance(signature.effort, int) and 1 <= signature.effort <= 64, "bad effort")
-    _require(all(a.dtype == np.float64 for a in (*tables, signature.probe)), "bad number type")
+    _require(all(a.dtype == np.float64 for a in (*tables[:3], signature.probe)), "bad number type")
     _require(signature.probe.shape == (3, PROBE_ROWS, settings["dim"]), "bad probe")
     _require(grid.ndim == 1 and np.isfinite(grid).all() and (np.diff(grid) > 0).all(), "bad grid")
-    shapes = [float(value) for value in signature.probe_shape.values()]
+    shapes = [float(np.squeeze(value)) for value in signature.probe_shape.values()]
     _require(len(shapes) == (settings["method"] in ("bootstrap", "hybrid")), "bad shape")
+    _require(all(0 <= index < len(grid) - 1 for index in tables.unreliable), "bad interval")
     _require(shapes or len(grid) == 1, "bad grid")
     for table in (replicates, quantiles):
         _require(table.size and table.shape == (len(grid), replicates.shape[-1]), "bad table")
         _require((table > 0).all() and (table[:, 1:] >= table[:, :-1]).all(), "bad statistics")
         _require(np.isfinite(table[:, 0]).all(), "bad statistics")
 
-# %% ../../nbs/api/inference/storage.ipynb #d5a40fe6
+# %% ../../nbs/api/inference/storage.ipynb #c1213a80
 def _read_archive(archive: Any) -> tuple[Signature, Tables]:
     header = json.loads(archive["header"].item())
     _require(header["format"] == _FORMAT, "another format")
@@ -94,7 +97,8 @@ def _read_archive(archive: Any) -> tuple[Signature, Tables]:
         )
     fields = header["settings"], header["effort"], header["probe_shape"]
     signature = Signature(*fields, archive["probe"])
-    tables = Tables(*(archive[name] for name in Tables._fields))
+    unreliable = tuple(map(int, header.get("unreliable", [])))
+    tables = Tables(archive["grid"], archive["replicates"], archive["quantiles"], unreliable)
     _check(signature, tables)
     return signature, tables
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_family']
 
-# %% ../../nbs/api/plugins/contract.ipynb #f24c0909
+# %% ../../nbs/api/plugins/contract.ipynb #c9f13d6f
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -17,7 +17,8 @@ from ..distributions.adapters import check_seeding, examined
 from ..distributions.base import Distribution, check_moment, format_array
 from ..errors import InputError, InputTypeError, ModelError
 from ..families.family import Family, Member, estimate, group_of, unexamined_law
-from ..families.groups import Frame, Group, Params, standardization_fault
+from ..families.faults import sphericity_fault, standardization_fault
+from ..families.groups import Frame, Group, Params
 from wgof_nb.inputs import (
     FloatArray,
     Seed,
@@ -97,7 +98,7 @@ def _check_repeatability(member: Member, law: Distribution, x: FloatArray) -> No
             "needs random numbers must take them from a fixed seed of its own."
         )
 
-# %% ../../nbs/api/plugins/contract.ipynb #9ef15f36
+# %% ../../nbs/api/plugins/contract.ipynb #44ee3e3f
 def _transformation(group: Group | None, dim: int, rng: np.random.Generator) -> Frame:
     names = group._names if group else ()
     matrix = np.eye(dim)
@@ -119,20 +120,6 @@ def _check_equivariance(family: Family, group: Group, x: FloatArray, move: Frame
             f"the estimate of {names[0]} does not follow a transformation of the data by the "
             f"{group.kind} group. Use an equivariant estimator, or declare a smaller group."
         )
-
-
-def _check_sphericity(law: Distribution, rng: np.random.Generator) -> None:
-    """A law is spherical if it looks the same from every direction."""
-    axes = np.eye(law.dim)
-    directions = [-axes[0], axes[-1], axes.sum(axis=0), axes[0] - axes[-1] / 2]
-    first, others = _draw(law, 50_000, rng)[:, 0], _draw(law, 50_000, rng)
-    for direction in directions:
-        projection = others @ direction / np.linalg.norm(direction)
-        if stats.ks_2samp(first, projection).pvalue < 1e-5:
-            raise ModelError(
-                "the affine group needs a spherical law, because an affine map of the data "
-                'rotates the residuals, and this law is not. Declare group="location-scale".'
-            )
 
 # %% ../../nbs/api/plugins/contract.ipynb #ecac0e4e
 def _check_recovery(member: Member, law: Distribution, rng: np.random.Generator) -> None:
@@ -225,7 +212,7 @@ def _choose_member(family: Family, params: Any, data: object, dim: int | None) -
     with _checking(family, "shapes"):
         return _find_member(family, shape, dims) if x is None else _working_member(family, shape, x)
 
-# %% ../../nbs/api/plugins/contract.ipynb #4d546248
+# %% ../../nbs/api/plugins/contract.ipynb #d2261fb3
 def check_family(
     family: Family | str,
     *,
@@ -257,8 +244,9 @@ def check_family(
     with _checking(family, "equivariance"):
         if group:
             _check_equivariance(family, group, x, move)
-        if group and group.kind == "affine" and not standardization_fault(group, law):
-            _check_sphericity(law, generator)
+        is_affine = group and group.kind == "affine" and not standardization_fault(group, law)
+        if is_affine and (fault := sphericity_fault(law)):
+            raise ModelError(fault)
     with _checking(family, "recovery"):
         _check_recovery(member, law, generator)
         if family.sample:

@@ -53,7 +53,7 @@ class Solution:
     placed: Placed
     potential: Array  # for each site, in the problem's units
 
-# %% ../../nbs/api/transport/problem.ipynb #18bf6f86
+# %% ../../nbs/api/transport/problem.ipynb #1e5d10f5
 class Problem:
     """Transport from samples of `n` rows to `law`."""
 
@@ -75,7 +75,9 @@ class Problem:
         points, weights = weighted_points(self.law, count, stream, deep)
         prepared: Any
         if self.law.dim == 1:
-            prepared = QuantileFunction.of((points[:, 0] - self.centre) / self.scale, weights)
+            prepared = QuantileFunction.of(
+                (points[:, 0] - self.centre) / self.scale, weights, 256 * size
+            )
         else:
             compact = is_pruned(size, self.law.dim)
             prepared = Points.of(points, weights, self.centre, self.scale, compact=compact)

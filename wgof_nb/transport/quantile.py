@@ -12,7 +12,7 @@ import numpy as np
 
 from ..inputs import FloatArray
 
-# %% ../../nbs/api/transport/quantile.ipynb #210b1fe0
+# %% ../../nbs/api/transport/quantile.ipynb #8ad117f0
 class QuantileFunction(NamedTuple):
     """Sorted points and the probability up to each."""
 
@@ -21,12 +21,19 @@ class QuantileFunction(NamedTuple):
     levels: FloatArray
 
     @classmethod
-    def of(cls, points: FloatArray, weights: FloatArray) -> "QuantileFunction":
-        """Sort weighted points, given with shape `(m,)`."""
-        if (weights == weights[0]).all():  # random points are many, and a plain sort is far quicker
-            return cls(np.sort(points), weights, np.cumsum(weights))
-        order = np.argsort(points)
-        return cls(points[order], weights[order], np.cumsum(weights[order]))
+    def of(cls, points: FloatArray, weights: FloatArray, enough: int = 2**62) -> "QuantileFunction":
+        """Sort weighted points, of shape `(m,)`. Equally weighted ones merge to about `enough`."""
+        if (weights == weights[0]).all():
+            # Random points are many. Runs of them merge into their means, except in the tails.
+            run, count = max(1, len(points) // enough), len(points)
+            tail = min(64 * run, count // 2)
+            starts = np.r_[:tail, tail : count - tail : run, count - tail : count]
+            lengths = np.diff(starts, append=count)
+            points, weights = np.add.reduceat(np.sort(points), starts) / lengths, lengths / count
+        else:
+            order = np.argsort(points)
+            points, weights = points[order], weights[order]
+        return cls(points, weights, np.cumsum(weights))
 
 
 class SortedPlan(NamedTuple):
