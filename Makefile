@@ -2,11 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 RUNTIME := .venv/runtime.stamp
+LAB := .venv/lab.stamp
 DEVELOPMENT := .venv/development.stamp
 # Exported modules are linted but never formatted: their text comes from the notebooks.
-FORMATTED := $(wildcard nbs tests examples)
+FORMATTED := $(wildcard nbs tests examples tools)
 
-.PHONY: demo test test-slow benchmark paper lint format export check-export
+.PHONY: docs lab demo test test-slow benchmark paper lint format export check-export
 
 demo: $(RUNTIME)
 	$(BIN)/python examples/demo.py
@@ -31,6 +32,12 @@ paper: $(DEVELOPMENT)
 	$(BIN)/python nbs/paper/study.py full
 	$(BIN)/nbdev-test nbs/paper --save --n-workers 0
 
+docs: $(DEVELOPMENT)
+	$(BIN)/python tools/build_docs.py
+
+lab: $(LAB)
+	$(BIN)/jupyter lab --notebook-dir=nbs --LabApp.default_url=/lab/tree/tutorials/01_normality.ipynb
+
 lint: $(DEVELOPMENT)
 	$(BIN)/ruff check wgof_nb $(FORMATTED)
 	$(BIN)/ruff format --check $(FORMATTED)
@@ -53,6 +60,10 @@ $(RUNTIME): pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
+$(LAB): $(DEVELOPMENT)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[lab]'
+	touch $@
+
 $(DEVELOPMENT): pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,bench,dask]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,bench,dask,docs]'
 	touch $@ $(RUNTIME)

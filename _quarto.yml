@@ -6,17 +6,115 @@ website:
   title: wgof_nb
   description: Multivariate goodness-of-fit tests based on the Wasserstein distance
   sidebar:
-    style: floating
+    style: docked
+    collapse-level: 2
     contents:
       - index.ipynb
       - section: Tutorials
-        contents: tutorials/*.ipynb
-      - section: The paper's study
+        contents:
+          - tutorials/*.ipynb
+          - choosing.ipynb
+      - section: The paper
         contents: paper/*.ipynb
       - section: Benchmarks
         contents: benchmarks/*.ipynb
+      # From the bottom layer up, which is the order to read them in.
       - section: API
-        contents: api/**/*.ipynb
+        contents:
+          - api/index.ipynb
+          - api/errors.ipynb
+          - api/inputs.ipynb
+          - api/datasets.ipynb
+          - section: Transport
+            contents:
+              - api/transport/compiler.ipynb
+              - api/transport/sites.ipynb
+              - api/transport/quadrature.ipynb
+              - api/transport/sweep.ipynb
+              - api/transport/dual.ipynb
+              - api/transport/sinkhorn.ipynb
+              - api/transport/local.ipynb
+              - api/transport/lbfgs.ipynb
+              - api/transport/sag.ipynb
+              - api/transport/ascent.ipynb
+              - api/transport/multiscale.ipynb
+              - api/transport/quantile.ipynb
+              - api/transport/budget.ipynb
+              - api/transport/problem.ipynb
+              - api/transport/audit.ipynb
+              - api/transport/cells.ipynb
+          - section: Copulas
+            contents:
+              - api/copulas/base.ipynb
+              - api/copulas/archimedean.ipynb
+              - api/copulas/generators.ipynb
+              - api/copulas/elliptical.ipynb
+          - section: Distributions
+            contents:
+              - api/distributions/base.ipynb
+              - api/distributions/normal.ipynb
+              - api/distributions/student.ipynb
+              - api/distributions/skew.ipynb
+              - api/distributions/mixture.ipynb
+              - api/distributions/quantiles.ipynb
+              - api/distributions/margins.ipynb
+              - api/distributions/joint.ipynb
+              - api/distributions/steering.ipynb
+              - api/distributions/adapters.ipynb
+          - section: Families
+            contents:
+              - api/families/groups.ipynb
+              - api/families/faults.ipynb
+              - api/families/family.ipynb
+              - api/families/normal.ipynb
+              - api/families/student_fit.ipynb
+              - api/families/student.ipynb
+              - api/families/margins.ipynb
+              - api/families/copula.ipynb
+              - api/families/parametric.ipynb
+          - section: Plugins
+            contents:
+              - api/plugins/hooks.ipynb
+              - api/plugins/registry.ipynb
+              - api/plugins/lookup.ipynb
+              - api/plugins/builtin.ipynb
+              - api/plugins/contract.ipynb
+          - section: Simulation
+            contents:
+              - api/simulation/parcel.ipynb
+              - api/simulation/engine.ipynb
+              - api/simulation/replicates.ipynb
+              - api/simulation/pvalues.ipynb
+          - section: Classical tests
+            contents:
+              - api/classical/base.ipynb
+              - api/classical/normality.ipynb
+              - api/classical/moments.ipynb
+              - api/classical/dependence.ipynb
+              - api/classical/kolmogorov.ipynb
+              - api/classical/catalogue.ipynb
+          - section: Inference
+            contents:
+              - api/inference/distance.ipynb
+              - api/inference/statistic.ipynb
+              - api/inference/cautions.ipynb
+              - api/inference/gof.ipynb
+              - api/inference/result.ipynb
+              - api/inference/summary.ipynb
+              - api/inference/diagnosis.ipynb
+              - api/inference/smoothing.ipynb
+              - api/inference/signature.ipynb
+              - api/inference/storage.ipynb
+              - api/inference/calibration.ipynb
+              - api/inference/calibrate.ipynb
+              - api/inference/contenders.ipynb
+              - api/inference/rates.ipynb
+              - api/inference/power.ipynb
+          - section: Plots
+            contents: api/plots/*.ipynb
+          - section: The command
+            contents: api/cli/*.ipynb
+      - contributing.ipynb
 
 format:
   html:
