@@ -301,6 +301,18 @@ def test_close_neighbours_that_share_a_lane_do_not_stall_the_solver(seed):
 
 
 @pytest.mark.slow
+def test_tight_clusters_at_order_one_converge():
+    import ot
+
+    rng = np.random.default_rng(0)
+    centres = np.array([[0, -0.7], [0, -0.7], [-0.9, 0.3], [0.9, 0.3]])
+    for _ in range(8):
+        x = centres[rng.integers(4, size=200)] + rng.normal(0, 0.25, (200, 2))
+        exact = ot.emd2([], [], cdist(x, normal_points(13)), numItermax=10**7)
+        assert_accurate(wasserstein(x, PLANE, p=1), exact, slack=1e-3 * exact)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("sides", [(45, 45), (141, 142), (12, 13, 13)])
 def test_a_large_random_product_grid(sides):
     rng = np.random.default_rng(1)

@@ -17,7 +17,7 @@ from .problem import Problem, Solution
 from .quadrature import Law
 from .sweep import SMALLEST_EXPANDED_DIM, is_pruned
 
-# %% ../../nbs/api/transport/audit.ipynb #3a312a39
+# %% ../../nbs/api/transport/audit.ipynb #5b290a0e
 _FIRST_FRESH_STREAM = 1000
 _SEARCHES, _BLOCKS = 3, 6
 
@@ -55,7 +55,7 @@ def audit(problem: Problem, solution: Solution) -> Audit:
     streams = range(_FIRST_FRESH_STREAM, _FIRST_FRESH_STREAM + _BLOCKS * effort)
     better = None
     if problem.law.dim > 1:
-        better, _ = problem.search(placed, streams[: _SEARCHES * effort], finer=True)
+        better, _ = problem.search(placed, streams[: _SEARCHES * effort], solution.search.finer())
     blocks = []
     for points in map(problem.measure_points, streams):
         both = [problem.terms(placed, v, points) for v in (solution.potential, better)]

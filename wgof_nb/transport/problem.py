@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['Placed', 'Solution', 'Problem']
 
-# %% ../../nbs/api/transport/problem.ipynb #2ef6e660
+# %% ../../nbs/api/transport/problem.ipynb #ecac7800
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,17 +15,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..inputs import FloatArray
-from .ascent import Summit
+from .ascent import Search, Summit
 from .budget import Method, measure_size, search_size
 from .compiler import single
-from .dual import dual_terms
+from .dual import N_RANKED, dual_terms
 from .multiscale import find_potential
 from .quadrature import TILE, Law, Points, weighted_points
 from .quantile import QuantileFunction, sorted_plan
 from .sites import Array, Indices, Sites, merge_ties, padded_size
 from .sweep import is_pruned
 
-# %% ../../nbs/api/transport/problem.ipynb #e8cb321f
+# %% ../../nbs/api/transport/problem.ipynb #d8c5d272
 @dataclass(frozen=True, eq=False)
 class Placed:
     """A sample in a problem's own units."""
@@ -52,8 +52,9 @@ class Solution:
     shortfall: float  # zero if the solver converged
     placed: Placed
     potential: Array  # for each site, in the problem's units
+    search: Search  # the settings that found it
 
-# %% ../../nbs/api/transport/problem.ipynb #1e5d10f5
+# %% ../../nbs/api/transport/problem.ipynb #46cfed2a
 class Problem:
     """Transport from samples of `n` rows to `law`."""
 
@@ -112,16 +113,15 @@ class Problem:
         sites = Sites.of(positions, masses, self.size)
         return Placed(positions, masses, site_of_row, sites, zoom, cost_unit)
 
-    def search(self, placed: Placed, streams: range, finer: bool = False) -> Summit:
+    def search(self, placed: Placed, streams: range, search: Search) -> Summit:
         """The mean of the potentials found on each stream's points, and the largest shortfall."""
-        search = self.method.search(self.size, self.law.dim)
         first_points = placed.zoomed(self._first_points)
         summits = [
             find_potential(
                 placed.sites,
                 first_points,
                 partial(self.search_points, placed, stream),
-                search.finer() if finer else search,
+                search,
             )
             for stream in streams
         ]
@@ -137,13 +137,19 @@ class Problem:
             return sorted_plan(placed.positions[:, 0], placed.masses, law, self.method.p).costs
         return dual_terms(placed.sites, potential, placed.zoomed(points), p=self.method.p)
 
-    def start(self, rows: FloatArray) -> Callable[[], Solution]:
+    def start(self, rows: FloatArray, search: Search | None = None) -> Callable[[], Solution]:
         """Queue the kernels of a solve, and return the function that waits for its outcome."""
         placed, streams = self.place(rows), range(self.method.effort)
-        potential, shortfall = (None, 0.0) if self.law.dim == 1 else self.search(placed, streams)
+        search = search or self.method.search(self.size, self.law.dim)
+        potential, shortfall = (
+            (None, 0.0) if self.law.dim == 1 else self.search(placed, streams, search)
+        )
         terms = [self.terms(placed, potential, self.measure_points(s)) for s in streams]
 
         def finish() -> Solution:
+            if shortfall and search.width < N_RANKED:
+                # Far from the law and near p = 1, many sites all but tie for each point.
+                return self.start(rows, replace(search, width=N_RANKED))()
             value = float(sum(np.asarray(block).sum(dtype=np.float64) for block in terms))
             if not 1e-30 < value < 1e29:
                 raise InputError(
@@ -152,7 +158,7 @@ class Problem:
                     "smaller p."
                 )
             cost = value / len(streams) * placed.cost_unit
-            return Solution(cost, float(shortfall), placed, np.asarray(potential))
+            return Solution(cost, float(shortfall), placed, np.asarray(potential), search)
 
         return finish
 
