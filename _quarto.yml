@@ -120,4 +120,4 @@ format:
   html:
     theme: cosmo
     toc: true
-    html-math-method: katex
+    code-overflow: wrap
