@@ -40,12 +40,16 @@ def _seed(sizes, name):
     return [sizes["seed"], zlib.crc32(name.encode())]
 
 
+def _thinned(grid, most):
+    return [grid[round(index)] for index in np.linspace(0, len(grid) - 1, min(most, len(grid)))]
+
+
 def _null_settings(null, sizes):
     return {
         "null": null.name,
         "n": sizes["n"],
         "dim": null.dim,
-        "grid": null.grid and list(null.grid),
+        "grid": null.grid and _thinned(null.grid, sizes["grid_points"]),
         "n_resamples": sizes["grid_resamples" if null.grid else "n_resamples"],
         "null_seed": _seed(sizes, f"null {null.name}"),
     }
