@@ -74,7 +74,7 @@ class _Round(NamedTuple):
     left: Array
     number: Array
 
-# %% ../../nbs/api/transport/ascent.ipynb #941cea9c
+# %% ../../nbs/api/transport/ascent.ipynb #6ee65eba
 @kernel
 def _climb(
     sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
@@ -98,8 +98,7 @@ def _climb(
         )
         missed, excess = found.value + gain - value, blur / unit / tolerable_blur
         left = (doubt * hidden + missed + blur * (excess > 1)) / unit
-        # A site that is on no list may have any distance left to rise.
-        left += problem.unlisted_mass / 2
+        left += problem.unseen
         broken = missed / (jnp.abs(gain) + tolerance * unit)
         stretch = jnp.where(is_cut | (broken > 0.5), 0.4, jnp.where(broken < 0.1, 2, 1))
         return _Round(

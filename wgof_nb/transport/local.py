@@ -70,7 +70,7 @@ class Controls(NamedTuple):
     reach: Array  # slack of the leash, as a fraction of the gap
     tolerance: Array  # the gain, relative to the value, that is not worth further steps
 
-# %% ../../nbs/api/transport/local.ipynb #f3387144
+# %% ../../nbs/api/transport/local.ipynb #2660598a
 _WIDEST_SPAN = 60  # in mean costs; outliers and a large p make gaps far wider than cells
 
 
@@ -86,7 +86,8 @@ class LocalProblem:
 
         span = reduce(jnp.maximum, list(jnp.where(found.gaps < FAR / 2, found.gaps, 0)))
         span = jnp.minimum(span, _WIDEST_SPAN * found.cost)
-        typical = (self.weights * span).sum() + 1e-4 * found.cost + 1e-20
+        mean_span = (self.weights * span).sum()
+        typical = mean_span + 1e-4 * found.cost + 1e-20
         span = 0.6 * span + 0.4 * typical
         self.temperature = controls.smoothing * span
         self.coldness = 1 / self.temperature
@@ -94,9 +95,10 @@ class LocalProblem:
         # A site that is on few lists, or on none, borrows the gap of those that it is tied to.
         self._others = _leashed_sites(self.size)
         on_lists = self.to_sites(self.weights)
-        self.unlisted_mass = jnp.where(on_lists > 0, 0, self.masses).sum()
-        # Such a site has farther to rise than its gradient shows, so small gains count for more.
-        fineness = controls.tolerance / (1 + 4 * self.unlisted_mass / controls.tolerance)
+        # An unlisted site may have ten gaps to rise, which its gradient does not show.
+        rise = jnp.minimum(10 * mean_span / (found.cost + 1e-20), 0.5)
+        self.unseen = rise * jnp.where(on_lists > 0, 0, self.masses).sum()  # relative to the cost
+        fineness = controls.tolerance / (1 + 8 * self.unseen / controls.tolerance)
         self.negligible = fineness * jnp.maximum(found.cost, found.value)
         listed, spanned = (
             sums + 0.1 * gather(sums, self._others).sum(axis=0)
