@@ -4,6 +4,8 @@ import json
 import signal
 import subprocess
 import sys
+import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -155,3 +157,17 @@ def test_early_stopping_holds_its_level():
 def test_failures_do_not_pass_a_model_by_stopping_its_test():
     with pytest.raises(ModelError, match="too many"):
         gof(LINE, fragile_family(0.3), early_stop=True, rng=0)
+
+
+def test_threads_that_overlap_in_a_family_leave_warnings_audible():
+    def fit(x):
+        with warnings.catch_warnings(action="ignore"):
+            time.sleep(0.01 * abs(x[0, 0]))
+        return {"loc": x.mean()}
+
+    family = Family("hushed", lambda params: stats.norm(params["loc"]), fit=fit)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        with ThreadPoolExecutor(4) as pool:
+            gof(LINE, family, n_resamples=19, rng=0, executor=pool)
+        warnings.warn("heard", stacklevel=1)
+    assert [str(warning.message) for warning in caught] == ["heard"]

@@ -9,7 +9,7 @@ from scipy import stats
 
 from wgof_nb import get_family, gof, list_families, wasserstein
 from wgof_nb.distributions import Normal
-from wgof_nb.errors import AccuracyWarning, InputError, InputTypeError
+from wgof_nb.errors import AccuracyWarning, DataWarning, InputError, InputTypeError
 
 PLANE = Normal(np.zeros(2), np.eye(2))
 MIXING, CENTRE = np.array([[2.0, -1.0], [0.5, 3.0]]), np.array([10.0, -4.0])
@@ -138,14 +138,18 @@ def test_scaling_the_data_and_a_simple_null_leaves_the_pvalue(scale):
     ("data", "null"),
     [
         (np.exp(normal_rows()), "normal"),
-        (np.round(normal_rows()), "normal"),
         (np.vstack([[1e6, 0], normal_rows()[1:]]), "normal"),
         (normal_rows() + 0.5, PLANE),
     ],
-    ids=["skewed", "lattice", "outlier", "shifted"],
+    ids=["skewed", "outlier", "shifted"],
 )
 def test_a_false_null_is_rejected(data, null):
     assert gof(data, null, n_resamples=19, rng=0).pvalue == 0.05
+
+
+def test_a_lattice_is_rejected_with_a_warning():
+    with pytest.warns(DataWarning, match="rounded"):
+        assert gof(np.round(normal_rows()), n_resamples=19, rng=0).pvalue == 0.05
 
 
 @pytest.mark.parametrize("solver", ["auto", "sag"])

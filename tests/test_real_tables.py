@@ -52,7 +52,7 @@ def test_the_form_of_a_table_does_not_matter(clean, data):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (FRAME.astype("Int64").mask(FRAME == FRAME.b[7]), "missing value.* in column 'b', row 7"),
+        (FRAME.astype("Int64").mask(FRAME.eq(FRAME.b[7])), "missing value.* in column 'b', row 7"),
         (FRAME.assign(c=1j), "'c' holds complex"),
         (pl.DataFrame({"a": WHOLE[:, 0], "c": ["x"] * 200}), "'c' holds text"),
         (FRAME.assign(c=0.1), "'c' is constant"),

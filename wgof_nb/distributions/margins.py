@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['is_univariate', 'check_scipy_law', 'Margin', 'Independent']
 
-# %% ../../nbs/api/distributions/margins.ipynb #4437eac7
-import warnings
+# %% ../../nbs/api/distributions/margins.ipynb #98fc497b
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -17,7 +16,7 @@ from scipy import special, stats
 
 from .base import Distribution
 from .quantiles import QuantileTable, Univariate, tail_index
-from ..errors import InputError, InputTypeError, ModelError
+from ..errors import InputError, InputTypeError, ModelError, silence
 from ..inputs import FloatArray, as_points
 
 # %% ../../nbs/api/distributions/margins.ipynb #3723533d
@@ -76,7 +75,7 @@ def _read_margin(law: Any) -> Univariate:
         )
     return univariate
 
-# %% ../../nbs/api/distributions/margins.ipynb #ab048c95
+# %% ../../nbs/api/distributions/margins.ipynb #0ebc2840
 # These define a quantile function of their own, which is a search all the same.
 _SEARCHING_LAWS = {"ksone", "kstwo", "norminvgauss"}
 
@@ -90,7 +89,7 @@ def _has_slow_quantiles(law: Any) -> bool:
 def _smallest_level(quantile: Callable[[Any], Any], direction: int) -> float:
     """The tail probability down to which `quantile` stays finite and keeps moving outwards."""
     levels = np.logspace(-1, -17, 17)
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"), silence():
         values = direction * quantile(levels)
         sound = np.isfinite(values) & (np.diff(values, prepend=-np.inf) >= 0)
     # A bounded tail may wobble in its last digits early on; that is no reason to cut it there.
@@ -133,7 +132,7 @@ def _direct_quantile(law: Any) -> Callable[[FloatArray], FloatArray] | None:
         return None
     return partial(_placed_quantile, kind, *_loc_and_scale(*law.args, **law.kwds))
 
-# %% ../../nbs/api/distributions/margins.ipynb #5744496f
+# %% ../../nbs/api/distributions/margins.ipynb #33a516c5
 class Margin(Distribution):
     """A continuous univariate scipy law."""
 
@@ -147,7 +146,7 @@ class Margin(Distribution):
             self.law = stats.norm(law.mean(), law.standard_deviation())
             self._functions = functions = Univariate.of(self.law)
         # These look far into the tails, where scipy warns of trouble that they allow for.
-        with warnings.catch_warnings(action="ignore"):
+        with silence():
             self.tail_index = tail_index(functions)
             is_slow = _has_slow_quantiles(law)
             self._quantile = QuantileTable(functions) if is_slow else _direct_quantile(self.law)

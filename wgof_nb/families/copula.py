@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['copula_family', 'max_stable_family']
 
-# %% ../../nbs/api/families/copula.ipynb #4b698e26
+# %% ../../nbs/api/families/copula.ipynb #3ce2931f
 import math
+import weakref
 from collections.abc import Mapping
 from functools import partial
 from inspect import signature
@@ -68,7 +69,7 @@ def copula_family(name: str, kind: type, margins: object) -> Family:
         options={"copula": name, "margins": columns.option},
     )
 
-# %% ../../nbs/api/families/copula.ipynb #387fb192
+# %% ../../nbs/api/families/copula.ipynb #e55f42ca
 def _fit_by_likelihood(residuals: FloatArray) -> Params:
     (n, dim), columns = residuals.shape, np.ascontiguousarray(residuals.T)
     total = float(columns.sum())
@@ -81,11 +82,22 @@ def _fit_by_likelihood(residuals: FloatArray) -> Params:
         return {"theta": maximize(likelihood, *Gumbel._search_range(dim), knots=5, tolerance=1e-7)}
 
 
+_simplices: dict[int, FloatArray] = {}
+
+
+def _simplex_of(u: FloatArray) -> FloatArray:
+    """It is the same for every theta, so it is kept for as long as a read-only `u` lives."""
+    if (shares := _simplices.get(id(u))) is None:
+        shares = _log_simplex(u.T[1:])
+        if u.base is None and not u.flags.writeable:
+            _simplices[id(u)] = shares
+            weakref.finalize(u, _simplices.pop, id(u), None)
+    return shares
+
+
 class _Logistic(Joint):
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        columns = np.ascontiguousarray(u.T)
-        log_generators = _log_simplex(columns[1:])
-        log_generators += self.copula._log_radius(columns[0])
+        log_generators = _simplex_of(u) + self.copula._log_radius(u[:, 0])
         log_generators *= -1 / self.copula.theta
         return log_generators.T
 

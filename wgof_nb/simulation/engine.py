@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Seeds', 'count_cores', 'check_run_options', 'simulate']
 
-# %% ../../nbs/api/simulation/engine.ipynb #65d595ad
+# %% ../../nbs/api/simulation/engine.ipynb #9b34e113
 import os
 import sys
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -70,7 +71,7 @@ def _progress_bar(total: int, progress: bool | None) -> Iterator[Callable[[int],
     with tqdm(total=total, unit=" samples", delay=delay, leave=bool(progress)) as bar:
         yield bar.update
 
-# %% ../../nbs/api/simulation/engine.ipynb #e885792c
+# %% ../../nbs/api/simulation/engine.ipynb #52299357
 _Outcome = TypeVar("_Outcome")
 _BATCH_SECONDS = 0.1
 _MOST_THREADS = 8  # beyond this they queue for Python's lock; processes do not
@@ -97,7 +98,8 @@ def simulate(
     pending: deque[Future[Any]] = deque()
     parcel, submitted, size = Parcel(job), 0, 1
     try:
-        with _progress_bar(count, progress) as advance:
+        # A family's own code may leave the warning filters changed, when threads overlap in it.
+        with warnings.catch_warnings(), _progress_bar(count, progress) as advance:
             while pending or submitted < count:
                 while submitted < count and len(pending) < window:
                     size = max(1, min(size, (count - submitted) // threads))
