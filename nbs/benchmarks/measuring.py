@@ -54,7 +54,10 @@ def in_fresh_process(job: Callable[..., dict], *, cores: int = 1, **options: Any
     if cores > len(os.sched_getaffinity(0)):
         raise ValueError(f"This measurement needs {cores} cores, and fewer are available.")
     request = json.dumps([job.__module__, job.__name__, cores, options])
-    run = subprocess.run([sys.executable, __file__, request], capture_output=True, text=True)
+    # A compilation cache would hide the cost of a first call.
+    environment = {name: value for name, value in os.environ.items() if "JAX_" not in name}
+    command = [sys.executable, __file__, request]
+    run = subprocess.run(command, capture_output=True, text=True, env=environment)
     if run.returncode:
         raise RuntimeError(f"{job.__name__} failed with {options}:\n{run.stderr}")
     return options | {"cores": cores} | json.loads(run.stdout.splitlines()[-1])

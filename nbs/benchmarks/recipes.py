@@ -64,12 +64,12 @@ def ott_adam(dim: int, steps: int = 300) -> Statistic:
     return lambda sample, seed: float(solve(sample, seed, columns))
 
 
-def pot_emd(dim: int) -> Statistic:
+def pot_emd(dim: int, count: int | None = None) -> Statistic:
     """POT's network simplex, which is exact for the Sobol points that stand in for the law."""
     import ot
 
     columns = evaluation_columns(dim)
-    points = normal_points(2048 if dim <= 2 else 4096, dim, seed=1)
+    points = normal_points(count or (2048 if dim <= 2 else 4096), dim, seed=1)
 
     def statistic(sample, seed):
         _, log = ot.emd([], [], ot.dist(sample, points), numItermax=10**7, log=True)
