@@ -8,6 +8,7 @@ from measuring import save
 from reading_job import reading
 
 DIMENSIONS = (2, 5)
+TURNS = 5  # a shared machine's speed drifts, so whatever is compared takes turns
 
 
 def statistics() -> list[dict]:
@@ -21,7 +22,9 @@ def statistics() -> list[dict]:
         "emd": {"recipe": "pot_emd", "repeats": 3},
     }
     large = {2: {"n=2000": {"repeats": 300, "n": 2000}}, 5: {}}
-    return [measure(jobs.side_by_side, dim=d, works=works | large[d], rounds=3) for d in DIMENSIONS]
+    return [
+        measure(jobs.side_by_side, dim=d, works=works | large[d], rounds=TURNS) for d in DIMENSIONS
+    ]
 
 
 def frontier() -> list[dict]:
@@ -39,7 +42,7 @@ def frontier() -> list[dict]:
 def start() -> list[dict]:
     rows = []
     for dim in DIMENSIONS:
-        for hybrid in (False, True):
+        for hybrid in (False, True) * TURNS:
             bare = {"bare": measure(jobs.bare_import)["seconds"]}
             rows.append(measure(jobs.first_call, dim=dim, repeats=100, hybrid=hybrid) | bare)
         rows.append(measure(jobs.peer_first_call, dim=dim, recipe="ott_adam"))
@@ -50,7 +53,7 @@ def cores() -> list[dict]:
     return [
         measure(jobs.wall_time, cores=count, dim=dim, rounds=2, repeats=1000)
         for dim in DIMENSIONS
-        for count in (1, 2)
+        for count in (1, 2) * TURNS
     ]
 
 

@@ -97,7 +97,7 @@ def _simplex_of(u: FloatArray) -> FloatArray:
 
 class _Logistic(Joint):
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        log_generators = _simplex_of(u) + self.copula._log_radius(u[:, 0])
+        log_generators: FloatArray = _simplex_of(u) + self.copula._log_radius(u[:, 0])
         log_generators *= -1 / self.copula.theta
         return log_generators.T
 

@@ -104,7 +104,7 @@ def gof(
     - `nan_policy`: `"raise"`, or `"omit"` to drop incomplete rows.
     - `early_stop`: stop once this many replicates are as large as the statistic; `True` means 10.
     - `calibration`: from `calibrate`. It takes the place of the replicates and of their options.
-    - `executor`: where replicates run; by default, on a thread for each core.
+    - `executor`: where replicates run; by default, on threads that use every core.
     - `progress`: `None` shows a bar on long work in a terminal or a notebook.
     """
     method = Method.checked(p, solver, accuracy)

@@ -7,10 +7,11 @@ __all__ = ['Measurement', 'Outcome', 'Statistic', 'fewest_rows', 'null_dimension
            'until_exceeded']
 
 # %% ../../nbs/api/inference/statistic.ipynb #cd2bec12
+import operator
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from functools import cached_property, partial
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from ..inputs import FloatArray
 from ..simulation.replicates import draw
 from ..transport.audit import Audit, audit, solve_to_tolerance
 from ..transport.budget import Method, check_size
-from ..transport.problem import Problem, Solution
+from ..transport.problem import Placed, Problem, Solution
 
 # %% ../../nbs/api/inference/statistic.ipynb #f160c8d6
 @dataclass(frozen=True, eq=False)
@@ -50,13 +51,25 @@ class Outcome(NamedTuple):
     shape: Params | None = None
 
 
+class _Task(NamedTuple):
+    member: Member
+    residuals: FloatArray
+    reference: Distribution
+    problem: Problem
+    placed: Placed
+
+    def start(self) -> Callable[[], Measurement]:
+        finish = self.problem.start(self.placed)
+        return lambda: Measurement(*self[:-1], finish())
+
+
 _Value = TypeVar("_Value")
 
 
-def _attempt(step: Callable[..., _Value], *arguments: FloatArray) -> _Value | str:
-    """The step's value, or the reason why this sample has none."""
+def _attempt(step: Callable[[Any], _Value], state: Any) -> _Value | str:
+    """The step's value, or the reason why this sample has none, which later steps pass on."""
     try:
-        return step(*arguments)
+        return state if isinstance(state, str) else step(state)
     except (FitError, InputError) as error:
         return str(error)
 
@@ -78,29 +91,36 @@ class Statistic:
     def _fixed(self) -> tuple[Distribution, Problem]:
         return self._prepare(reference_law(self.family, {}, self.dim))
 
-    def _start(self, x: FloatArray) -> Callable[[], Measurement]:
-        member, residuals = estimate(self.family, x)
+    def _place(self, fit: tuple[Member, FloatArray]) -> _Task:
+        member, residuals = fit
         law, problem = self._fixed if self.family.exact else self._prepare(member.reference())
-        finish = problem.start(residuals)
-        return lambda: Measurement(member, residuals, law, problem, finish())
+        return _Task(member, residuals, law, problem, problem.place(residuals))
+
+    def _steps(self) -> list[Callable[[Any], Any]]:
+        return [partial(estimate, self.family), self._place, _Task.start, operator.call]
 
     def measure(self, x: FloatArray) -> Measurement:
         """Fit the rows `x`, and solve."""
-        return self._start(x)()
+        state: Any = x
+        for step in self._steps():
+            state = step(state)
+        return cast(Measurement, state)
 
     def __call__(self, x: FloatArray) -> Outcome:
         return self.each([x])[0]
 
     def each(self, samples: Iterable[FloatArray]) -> list[Outcome]:
         """The outcome for each sample."""
-        # Queuing every solve before waiting for any saves switches between Python and XLA.
-        started = [_attempt(self._start, x) for x in samples]
-        ended = [_attempt(finish) if callable(finish) else finish for finish in started]
+        # One step at a time over all samples keeps its code in the processor's cache, and queues
+        # every solve before any is waited for.
+        states: list[Any] = list(samples)
+        for step in self._steps():
+            states = [_attempt(step, state) for state in states]
         return [
             Outcome(np.inf, failure=end)
             if isinstance(end, str)
             else Outcome(end.solution.cost, not end.solution.shortfall, shape=end.member.shape)
-            for end in ended
+            for end in states
         ]
 
     def __getstate__(self) -> dict[str, Any]:

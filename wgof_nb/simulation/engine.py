@@ -92,7 +92,8 @@ def simulate(
     progress: bool | None = None,
 ) -> Generator[_Outcome, None, None]:
     """The outcomes of `job` for the indices below `count`, in order. Closing it stops the work."""
-    threads = min(count_cores(), _MOST_THREADS)
+    # A spare thread keeps every core supplied while one thread prepares its samples in Python.
+    threads = min(count_cores() + (count_cores() > 1), _MOST_THREADS)
     pool = executor or ThreadPoolExecutor(threads, thread_name_prefix="wgof_nb")
     window = _BATCHES_ON_AN_EXECUTOR if executor else 2 * threads
     pending: deque[Future[Any]] = deque()

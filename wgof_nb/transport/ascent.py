@@ -19,6 +19,7 @@ from .lbfgs import lbfgs
 from .local import Controls, LocalProblem, Proposal, leash_lengths
 from .quadrature import Points
 from .sag import sag
+from .sinkhorn import first_potential
 from .sites import Array, Sites
 
 # %% ../../nbs/api/transport/ascent.ipynb #773b31b6
@@ -79,6 +80,8 @@ class _Round(NamedTuple):
 def _climb(
     sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
 ) -> Summit:
+    if isinstance(start, Points):
+        start = first_potential(sites, start, p=p)
     first_smoothing, tolerance, most_rounds = limits
     lengths, tolerable_blur = leash_lengths(sites), _BLUR * first_smoothing
 
@@ -116,8 +119,11 @@ def _climb(
     return Summit(end.potential, jnp.where(end.left > tolerance, end.left, 0))
 
 
-def climb(sites: Sites, potential: Array, points: Points, search: Search) -> Summit:
-    """Improve `potential` until the dual on `points` stops rising."""
+def climb(sites: Sites, start: Array | Points, points: Points, search: Search) -> Summit:
+    """Improve a potential until the dual on `points` stops rising.
+
+    `start` is that potential, or the points on which to find a first one in the same kernel.
+    """
     limits = single([search.smoothing, search.tolerance, _MOST_ROUNDS])
     options = {"p": search.p, "solver": search.solver, "width": search.width}
-    return _climb(sites, potential, points, limits, **options)
+    return _climb(sites, start, points, limits, **options)

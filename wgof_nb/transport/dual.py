@@ -86,10 +86,23 @@ def find_candidates(
 ) -> Candidates:
     """Rank the sites for every point."""
     sweep = Sweep(sites, potential, p, twist)
-    keys, lowest = lax.map(lambda y: _ranked_keys(sweep, y), points.coordinates)
-    keys = keys.transpose(1, 0, 2).reshape(N_RANKED, -1)
+    n_tiles, length = points.weights.shape
+
+    def add_tile(tile: Array, so_far: tuple[Array, Array]) -> tuple[Array, Array]:
+        y = lax.dynamic_index_in_dim(points.coordinates, tile, keepdims=False)
+        # Rows whose length is a power of two all fall in the same few lines of the cache.
+        y = jnp.pad(y, ((0, 0), (0, 16)), mode="edge")
+        keys, lowest = (
+            lax.dynamic_update_slice_in_dim(whole, part[..., :length], tile * length, axis=-1)
+            for whole, part in zip(so_far, _ranked_keys(sweep, y), strict=True)
+        )
+        return keys, lowest
+
+    # `lax.map` would need a transpose, which XLA repeats in every use of the result.
+    empty = jnp.zeros((N_RANKED, n_tiles * length)), jnp.zeros(n_tiles * length)
+    keys, lowest = lax.fori_loop(0, n_tiles, add_tile, empty)
     ranked_sites = jnp.where(keys < FAR / 2, index_of(keys, len(potential)), 0)
-    weights, lowest = points.weights.ravel(), lowest.ravel()
+    weights = points.weights.ravel()
     value = (weights * lowest).sum() + (sites.masses * potential).sum()
     cost = (weights * jnp.abs(lowest + potential[ranked_sites[0]])).sum()
     return Candidates(ranked_sites, keys - keys[0], weights, value, cost)

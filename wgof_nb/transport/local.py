@@ -100,9 +100,10 @@ class LocalProblem:
         self.unseen = rise * jnp.where(on_lists > 0, 0, self.masses).sum()  # relative to the cost
         fineness = controls.tolerance / (1 + 8 * self.unseen / controls.tolerance)
         self.negligible = fineness * jnp.maximum(found.cost, found.value)
+        # This sums `weights * span`. XLA keeps a quotient, but would compute `span` anew each time.
+        spanned = self.to_sites(self.weights / self.coldness) / controls.smoothing
         listed, spanned = (
-            sums + 0.1 * gather(sums, self._others).sum(axis=0)
-            for sums in (on_lists, self.to_sites(self.weights * span))
+            sums + 0.1 * gather(sums, self._others).sum(axis=0) for sums in (on_lists, spanned)
         )
         self.site_span = (spanned + 1e-12 * typical) / (listed + 1e-12)
         shorter = jnp.minimum(self.site_span, gather(self.site_span, self._others))

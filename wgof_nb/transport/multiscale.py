@@ -14,7 +14,6 @@ from scipy.spatial import KDTree
 from .ascent import Search, Summit, climb
 from .dual import find_candidates
 from .quadrature import Points
-from .sinkhorn import first_potential
 from .sites import Array, Sites, padded, padded_size
 
 # %% ../../nbs/api/transport/multiscale.ipynb #cdbe7e4d
@@ -52,10 +51,9 @@ def find_potential(
     """Maximize the dual; `points_for(size)` gives the points to search on with `size` sites."""
     size, dim = sites.positions.shape
     if size <= 512 or dim >= 5:
-        start = first_potential(sites, first_points, p=search.p)
-    else:
-        coarse = _coarsened(sites)
-        # Its tolerance stays tight: a smooth error is one that the finer level can barely see.
-        potential = np.asarray(find_potential(coarse, first_points, points_for, search).potential)
-        start = _refined(sites, coarse, potential, points_for(len(potential)), search.p)
+        return climb(sites, first_points, points_for(size), search)
+    coarse = _coarsened(sites)
+    # Its tolerance stays tight: a smooth error is one that the finer level can barely see.
+    potential = np.asarray(find_potential(coarse, first_points, points_for, search).potential)
+    start = _refined(sites, coarse, potential, points_for(len(potential)), search.p)
     return climb(sites, start, points_for(size), search)

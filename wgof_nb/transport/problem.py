@@ -137,9 +137,9 @@ class Problem:
             return sorted_plan(placed.positions[:, 0], placed.masses, law, self.method.p).costs
         return dual_terms(placed.sites, potential, placed.zoomed(points), p=self.method.p)
 
-    def start(self, rows: FloatArray, search: Search | None = None) -> Callable[[], Solution]:
+    def start(self, placed: Placed, search: Search | None = None) -> Callable[[], Solution]:
         """Queue the kernels of a solve, and return the function that waits for its outcome."""
-        placed, streams = self.place(rows), range(self.method.effort)
+        streams = range(self.method.effort)
         search = search or self.method.search(self.size, self.law.dim)
         potential, shortfall = (
             (None, 0.0) if self.law.dim == 1 else self.search(placed, streams, search)
@@ -149,7 +149,7 @@ class Problem:
         def finish() -> Solution:
             if shortfall and search.width < N_RANKED:
                 # Far from the law and near p = 1, many sites all but tie for each point.
-                return self.start(rows, replace(search, width=N_RANKED))()
+                return self.start(placed, replace(search, width=N_RANKED))()
             value = float(sum(np.asarray(block).sum(dtype=np.float64) for block in terms))
             if not 1e-30 < value < 1e29:
                 raise InputError(
@@ -164,4 +164,4 @@ class Problem:
 
     def solve(self, rows: FloatArray) -> Solution:
         """The cost of the best plan from `rows` to the law."""
-        return self.start(rows)()
+        return self.start(self.place(rows))()
