@@ -43,10 +43,29 @@ def _hybrid_case(dim: int):
     return law.sample(200, 0), "gumbel-max-stable"
 
 
-def _our_test(dim: int, repeats: int, hybrid: bool = False, n: int = 200, **options) -> Callable:
+def _other_case(dim: int, name: str):
+    """The t family or a copula family, with a sample from its fit to correlated t data."""
+    import numpy as np
+
+    from wgof_nb import get_family, gof
+    from wgof_nb.distributions import StudentT
+
+    null = "t" if name == "t" else get_family("copula", copula=name, margins="normal")
+    data = StudentT(8, np.zeros(dim), 0.6 * np.eye(dim) + 0.4).sample(200, 0)
+    return gof(data, null, n_resamples=1, rng=0).fitted.sample(200, 1), null
+
+
+def _our_test(
+    dim: int, repeats: int, hybrid: bool | str = False, n: int = 200, **options
+) -> Callable:
     from wgof_nb import gof
 
-    sample, null = _hybrid_case(dim) if hybrid else (_standard_normal(dim).sample(n, 0), "normal")
+    if isinstance(hybrid, str):
+        sample, null = _other_case(dim, hybrid)
+    else:
+        sample, null = (
+            _hybrid_case(dim) if hybrid else (_standard_normal(dim).sample(n, 0), "normal")
+        )
     return lambda count=repeats: gof(sample, null, n_resamples=max(count - 1, 1), rng=0, **options)
 
 

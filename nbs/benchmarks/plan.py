@@ -27,6 +27,14 @@ def statistics() -> list[dict]:
     ]
 
 
+def families() -> list[dict]:
+    names = ("t", "amh", "clayton", "frank", "gumbel", "joe", "gaussian", "student")
+    works = {"normal": {"repeats": 200}} | {
+        name: {"repeats": 200, "hybrid": name} for name in names
+    }
+    return [measure(jobs.side_by_side, dim=dim, works=works, rounds=3) for dim in DIMENSIONS]
+
+
 def frontier() -> list[dict]:
     works = {
         "auto standard": {"repeats": 300},
@@ -85,7 +93,19 @@ def tables() -> list[dict]:
 
 PARTS = {
     part.__name__: part
-    for part in (statistics, frontier, start, cores, growth, large, memory, peak, reuse, tables)
+    for part in (
+        statistics,
+        families,
+        frontier,
+        start,
+        cores,
+        growth,
+        large,
+        memory,
+        peak,
+        reuse,
+        tables,
+    )
 }
 
 if __name__ == "__main__":
