@@ -205,5 +205,13 @@ def calibrated_and_plotted(hybrid: bool) -> dict:
     calibration = calibrate(null, n=200, dim=2, n_resamples=999, rng=0, **grid)
     live = timed(gof, sample, null, rng=0)
     quick = [timed(gof, sample, null, calibration=calibration).cpu for _ in range(20)]
-    picture = timed(lambda: live.value.plot()[0].figure.savefig(io.BytesIO(), format="png"))
-    return {"live": live.cpu, "calibrated": np.median(quick), "plot": picture.cpu}
+    first, later = (
+        timed(lambda result: result.plot()[0].figure.savefig(io.BytesIO(), format="png"), result)
+        for result in (live.value, gof(sample, null, rng=1))
+    )
+    return {
+        "live": live.cpu,
+        "calibrated": np.median(quick),
+        "first_plot": first.cpu,
+        "plot": later.cpu,
+    }
