@@ -226,7 +226,6 @@ def plugin():
     unregister(name)
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("plugin")
 def test_duck_typed_copula():
     x = NORMAL.ppf(Morgenstern(0.5).sample(N, np.random.default_rng(6)))
