@@ -13,6 +13,8 @@ from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import InputError, InputTypeError, ModelError, ModelWarning
 from wgof_nb.families import Family, Group
 from wgof_nb.families.family import estimate
+from wgof_nb.inference.statistic import Statistic
+from wgof_nb.transport.budget import Method
 
 pytestmark = pytest.mark.filterwarnings("error::wgof_nb.errors.ModelWarning")
 # An average over pseudo-random draws can miss 1%, and then says so.
@@ -225,6 +227,18 @@ def test_a_sampler_in_other_units_than_the_residuals_is_warned_of():
 def test_a_bad_sampler_names_the_family(sample, cause, fit):
     with pytest.raises(ValueError, match=f"'mine'.*{cause}"):
         gof(WAITS, parametric_family("mine", sample=sample, fit=fit), n_resamples=3)
+
+
+def test_a_fit_that_overwrites_its_last_result_is_refused():
+    buffer = np.empty(1)
+    family = Family(
+        "reused",
+        lambda params: stats.norm(params["mean"][0]),
+        fit=lambda x: {"mean": x.mean(axis=0, out=buffer)},
+    )
+    x = WAITS.reshape(-1, 1)
+    with pytest.raises(ModelError, match=r"'reused' overwrites.*new array"):
+        Statistic(family, len(x), 1, Method()).each([x, x + 1])
 
 
 def test_arguments_of_the_wrong_kind_are_refused():

@@ -1078,6 +1078,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                           'wgof_nb/inference/statistic.py'),
                                              'wgof_nb.inference.statistic._attempt': ( 'api/inference/statistic.html#_attempt',
                                                                                        'wgof_nb/inference/statistic.py'),
+                                             'wgof_nb.inference.statistic._snapshot': ( 'api/inference/statistic.html#_snapshot',
+                                                                                        'wgof_nb/inference/statistic.py'),
                                              'wgof_nb.inference.statistic.check_design': ( 'api/inference/statistic.html#check_design',
                                                                                            'wgof_nb/inference/statistic.py'),
                                              'wgof_nb.inference.statistic.choose_effort': ( 'api/inference/statistic.html#choose_effort',

@@ -8,7 +8,9 @@ __all__ = ['Measurement', 'Outcome', 'Statistic', 'fewest_rows', 'null_dimension
 
 # %% ../../nbs/api/inference/statistic.ipynb #cd2bec12
 import operator
+import pickle
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar, cast
@@ -73,6 +75,13 @@ def _attempt(step: Callable[[Any], _Value], state: Any) -> _Value | str:
     except (FitError, InputError) as error:
         return str(error)
 
+
+def _snapshot(fit: tuple[Member, FloatArray] | str) -> bytes | None:
+    """The shape's present content, if it has one that can be pickled."""
+    with suppress(Exception):  # a user's object may refuse in any way
+        return None if isinstance(fit, str) else pickle.dumps(fit[0].shape)
+    return None
+
 # %% ../../nbs/api/inference/statistic.ipynb #3b505725
 @dataclass(frozen=True, eq=False)
 class Statistic:
@@ -113,8 +122,18 @@ class Statistic:
         """The outcome for each sample."""
         # One step at a time over all samples keeps its code in the processor's cache, and queues
         # every solve before any is waited for.
-        states: list[Any] = list(samples)
-        for step in self._steps():
+        fit, *later_steps = self._steps()
+        samples = list(samples)
+        states: list[Any] = [_attempt(fit, x) for x in samples[:1]]
+        before = [_snapshot(first) for first in states]
+        states += [_attempt(fit, x) for x in samples[1:]]
+        if [_snapshot(first) for first in states[:1]] != before:
+            # Each sample would be measured against the last one's fit.
+            raise ModelError(
+                f"The fit of the family {self.family.name!r} overwrites what it returned before. "
+                "Make a new array or model object in every call."
+            )
+        for step in later_steps:
             states = [_attempt(step, state) for state in states]
         return [
             Outcome(np.inf, failure=end)
