@@ -42,6 +42,7 @@ lint: $(DEVELOPMENT)
 	$(BIN)/ruff check wgof_nb $(FORMATTED)
 	$(BIN)/ruff format --check $(FORMATTED)
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 format: $(DEVELOPMENT)
 	$(BIN)/ruff format $(FORMATTED)

@@ -23,7 +23,11 @@ website:
         contents:
           - api/index.ipynb
           - api/errors.ipynb
-          - api/inputs.ipynb
+          - section: Inputs
+            contents:
+              - api/inputs/values.ipynb
+              - api/inputs/sample.ipynb
+              - api/inputs/adequacy.ipynb
           - api/datasets.ipynb
           - section: Transport
             contents:
@@ -93,27 +97,46 @@ website:
               - api/classical/dependence.ipynb
               - api/classical/kolmogorov.ipynb
               - api/classical/catalogue.ipynb
+          - section: Statistics
+            contents:
+              - api/statistics/statistic.ipynb
+              - api/statistics/judging.ipynb
+              - api/statistics/misfit.ipynb
+          - section: Reports
+            contents:
+              - api/reports/summary.ipynb
+              - api/reports/labels.ipynb
+              - api/reports/curves.ipynb
+              - api/reports/nulls.ipynb
+              - api/reports/transport.ipynb
+              - api/reports/figure.ipynb
+          - section: Calibration
+            contents:
+              - api/calibration/smoothing.ipynb
+              - api/calibration/signature.ipynb
+              - api/calibration/storage.ipynb
+              - api/calibration/calibration.ipynb
+              - api/calibration/calibrate.ipynb
           - section: Inference
             contents:
               - api/inference/distance.ipynb
-              - api/inference/statistic.ipynb
               - api/inference/cautions.ipynb
-              - api/inference/gof.ipynb
               - api/inference/result.ipynb
-              - api/inference/summary.ipynb
-              - api/inference/diagnosis.ipynb
-              - api/inference/smoothing.ipynb
-              - api/inference/signature.ipynb
-              - api/inference/storage.ipynb
-              - api/inference/calibration.ipynb
-              - api/inference/calibrate.ipynb
-              - api/inference/contenders.ipynb
-              - api/inference/rates.ipynb
-              - api/inference/power.ipynb
-          - section: Plots
-            contents: api/plots/*.ipynb
-          - section: The command
-            contents: api/cli/*.ipynb
+              - api/inference/gof.ipynb
+          - section: Studies
+            contents:
+              - api/studies/contenders.ipynb
+              - api/studies/rates.ipynb
+              - api/studies/power.ipynb
+          - section: Tables
+            contents:
+              - api/tables/decoding.ipynb
+              - api/tables/cells.ipynb
+              - api/tables/records.ipynb
+              - api/tables/bulk.ipynb
+              - api/tables/layout.ipynb
+              - api/tables/columns.ipynb
+          - api/cli/command.ipynb
       - contributing.ipynb
 
 format:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .inputs import FloatArray, check_choice
+from .inputs.values import FloatArray, check_choice
 
 # %% ../nbs/api/datasets.ipynb #1e71e52c
 class _Table(np.ndarray[Any, np.dtype[np.float64]]):

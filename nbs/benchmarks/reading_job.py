@@ -11,9 +11,9 @@ def reading(n_rows: int = 100_000, repeats: int = 5) -> dict:
     import numpy as np
     import pandas as pd
 
-    from wgof_nb.cli.columns import read_table
-    from wgof_nb.cli.decoding import read_bytes
-    from wgof_nb.cli.layout import Format
+    from wgof_nb.tables.columns import read_table
+    from wgof_nb.tables.decoding import read_bytes
+    from wgof_nb.tables.layout import Format
 
     numbers = pd.DataFrame(np.random.default_rng(0).normal(size=(n_rows, 3)), columns=list("xyz"))
     labelled = numbers.assign(site=[f"site {row % 50}" for row in range(n_rows)])

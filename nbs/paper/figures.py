@@ -9,7 +9,8 @@ from experiments import EXPERIMENTS, WASSERSTEIN
 from IPython.display import Markdown
 from study import ALPHA, NOMINAL_LEVELS, level_band, load
 
-from wgof_nb.plots.curves import LOOKS, draw_rates
+from wgof_nb.reports.curves import draw_rates
+from wgof_nb.reports.labels import LOOKS
 
 
 def power_panel(name, ax):

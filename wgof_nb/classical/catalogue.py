@@ -5,15 +5,14 @@
 # %% auto #0
 __all__ = ['RIVALS', 'SIMULATED', 'pvalue_function']
 
-# %% ../../nbs/api/classical/catalogue.ipynb #fa9803ea
+# %% ../../nbs/api/classical/catalogue.ipynb #9ed48b4d
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor
 from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
-from .base import ClassicalResult, MonteCarloTest
+from .base import ClassicalResult, simulated_test
 from .kolmogorov import KhmaladzeStatistic
 from .moments import as_normal, normal_distance, require_normal
 from wgof_nb.classical.normality import (
@@ -26,8 +25,8 @@ from wgof_nb.classical.normality import (
 )
 from ..distributions.base import Distribution
 from ..errors import InputError
-from ..inputs import FloatArray, check_choice, check_count
-from ..simulation.engine import Seeds
+from ..inputs.values import FloatArray, check_choice, check_count
+from ..simulation.engine import Engine
 
 # %% ../../nbs/api/classical/catalogue.ipynb #313b8d8d
 _Test: TypeAlias = Callable[[FloatArray], ClassicalResult]
@@ -84,23 +83,10 @@ def _pvalue(test: _Test, x: FloatArray) -> float:
 
 
 def pvalue_function(
-    name: str,
-    law: Distribution | None,
-    n: int,
-    dim: int,
-    *,
-    n_resamples: int,
-    seeds: Seeds,
-    executor: Executor | None,
-    progress: bool | None,
+    name: str, law: Distribution | None, n: int, dim: int, n_resamples: int, engine: Engine
 ) -> Callable[[FloatArray], float]:
     """A picklable function from checked rows, of shape `(n, dim)`, to the test's p-value."""
-    if law is not None and law.dim != dim:
-        raise InputError(
-            f"The samples have {dim} column(s), but the null has dimension {law.dim}. "
-            "Give both the same dimension."
-        )
     plan = RIVALS[check_choice("test", name, RIVALS)](law, check_count("n", n, minimum=2), dim)
     if isinstance(plan, tuple):
-        plan = MonteCarloTest.simulated(*plan, n, n_resamples, seeds, executor, progress)
+        plan = simulated_test(*plan, n, n_resamples, engine)
     return partial(_pvalue, plan)

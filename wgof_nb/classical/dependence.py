@@ -17,7 +17,7 @@ from ..distributions.mixture import Mixture
 from ..distributions.normal import Normal
 from ..distributions.student import StudentT
 from ..errors import InputError, ModelError
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/classical/dependence.ipynb #76ebf190
 def _margins(law: Distribution) -> list[Distribution]:

@@ -5,18 +5,18 @@
 # %% auto #0
 __all__ = ['KhmaladzeStatistic', 'khmaladze']
 
-# %% ../../nbs/api/classical/kolmogorov.ipynb #565c0c94
+# %% ../../nbs/api/classical/kolmogorov.ipynb #afb3a84c
 import math
 from concurrent.futures import Executor
 
 import numpy as np
 
-from .base import ClassicalResult, MonteCarloTest, blocks, rows_for
+from .base import ClassicalResult, blocks, rows_for, simulated_test
 from .dependence import Dependence, sobol_points
 from ..distributions.adapters import as_distribution
 from ..distributions.base import Distribution
-from ..inputs import FloatArray, Seed
-from ..simulation.engine import Seeds
+from ..inputs.values import FloatArray, Seed
+from ..simulation.engine import Engine
 
 # %% ../../nbs/api/classical/kolmogorov.ipynb #0bc20543
 _BINS = 256
@@ -142,6 +142,6 @@ def khmaladze(
     """
     law = as_distribution(null)
     x, statistic = rows_for(law, data, nan_policy), KhmaladzeStatistic(law)
-    return MonteCarloTest.simulated(
-        statistic, law, len(x), n_resamples, Seeds.of(rng), executor, progress
-    )(x)
+    return simulated_test(statistic, law, len(x), n_resamples, Engine.of(rng, executor, progress))(
+        x
+    )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['as_normal', 'require_normal', 'normal_distance', 'rippl_munk_sturm']
 
-# %% ../../nbs/api/classical/moments.ipynb #e7a9ad77
+# %% ../../nbs/api/classical/moments.ipynb #acbb47c2
 import math
 from concurrent.futures import Executor
 from functools import partial
@@ -13,14 +13,14 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from .base import ClassicalResult, MonteCarloTest, rows_for
+from .base import ClassicalResult, rows_for, simulated_test
 from ..distributions.adapters import as_distribution
 from ..distributions.base import Distribution
 from ..distributions.margins import Independent, Margin
 from ..distributions.normal import Normal
 from ..errors import InputError
-from ..inputs import FloatArray, Seed
-from ..simulation.engine import Seeds
+from ..inputs.values import FloatArray, Seed
+from ..simulation.engine import Engine
 
 # %% ../../nbs/api/classical/moments.ipynb #d295186e
 def as_normal(law: Distribution | None) -> Normal | None:
@@ -73,6 +73,6 @@ def rippl_munk_sturm(
     """
     law = require_normal(as_distribution(null))
     x, statistic = rows_for(law, data, nan_policy), partial(normal_distance, law)
-    return MonteCarloTest.simulated(
-        statistic, law, len(x), n_resamples, Seeds.of(rng), executor, progress
-    )(x)
+    return simulated_test(statistic, law, len(x), n_resamples, Engine.of(rng, executor, progress))(
+        x
+    )

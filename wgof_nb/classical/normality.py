@@ -6,7 +6,7 @@
 __all__ = ['henze_zirkler_test', 'henze_zirkler', 'check_royston_size', 'royston_test', 'royston', 'skewness_test', 'mardia',
            'energy_statistic', 'standard_normal', 'energy']
 
-# %% ../../nbs/api/classical/normality.ipynb #ab29710e
+# %% ../../nbs/api/classical/normality.ipynb #bf327cd6
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -15,11 +15,13 @@ import numpy as np
 from scipy import special, stats
 from scipy.spatial import distance
 
-from .base import ClassicalResult, MonteCarloTest, blocks
+from .base import ClassicalResult, blocks, simulated_test
 from ..distributions.normal import Normal
 from ..errors import InputError
-from ..inputs import FloatArray, Seed, as_sample, check_choice, check_rows, check_spread
-from ..simulation.engine import Seeds
+from ..inputs.adequacy import check_rows, check_spread
+from ..inputs.sample import as_sample
+from ..inputs.values import FloatArray, Seed, check_choice
+from ..simulation.engine import Engine
 
 # %% ../../nbs/api/classical/normality.ipynb #424d8398
 def _checked_rows(data: object, nan_policy: str) -> FloatArray:
@@ -179,7 +181,5 @@ def energy(
     The keywords are those of `gof`.
     """
     x = _checked_rows(data, nan_policy)
-    law, seeds = standard_normal(x.shape[1]), Seeds.of(rng)
-    return MonteCarloTest.simulated(
-        energy_statistic, law, len(x), n_resamples, seeds, executor, progress
-    )(x)
+    law, engine = standard_normal(x.shape[1]), Engine.of(rng, executor, progress)
+    return simulated_test(energy_statistic, law, len(x), n_resamples, engine)(x)

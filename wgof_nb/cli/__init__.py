@@ -1,1 +1,1 @@
-"""Internal: the `wgof` command and its table reader."""
+"""Internal: the `wgof` command."""

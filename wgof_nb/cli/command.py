@@ -20,14 +20,14 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import wgof_nb
-from .columns import read_table
-from .decoding import read_bytes
-from .layout import Format
-from .records import DELIMITERS
 from ..errors import InputError, InputTypeError, ModelError
 from ..inference.result import GofResult
-from ..inputs import check_choice, check_count
+from ..inputs.values import check_choice, check_count
 from ..plugins.registry import registry
+from ..tables.columns import read_table
+from ..tables.decoding import read_bytes
+from ..tables.layout import Format
+from ..tables.records import DELIMITERS
 
 # %% ../../nbs/api/cli/command.ipynb #106872e7
 def _value(text: str) -> Any:

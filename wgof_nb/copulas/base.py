@@ -15,16 +15,9 @@ from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
 from ..errors import InputError, ModelError
-from wgof_nb.inputs import (
-    FloatArray,
-    Seed,
-    as_generator,
-    as_points,
-    as_sample,
-    check_count,
-    check_real,
-    check_spread,
-)
+from ..inputs.adequacy import check_spread
+from ..inputs.sample import as_sample
+from ..inputs.values import FloatArray, Seed, as_generator, as_points, check_count, check_real
 
 # %% ../../nbs/api/copulas/base.ipynb #c1911a38
 def inside(u: FloatArray) -> FloatArray:

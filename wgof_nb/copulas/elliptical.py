@@ -24,7 +24,7 @@ from wgof_nb.copulas.base import (
     unit_points,
 )
 from ..errors import InputError, ModelError
-from ..inputs import FloatArray, as_real_array, check_real
+from ..inputs.values import FloatArray, as_real_array, check_real
 
 # %% ../../nbs/api/copulas/elliptical.ipynb #19f572a2
 _SINGULAR = 1e-12  # an eigenvalue below this is taken for zero

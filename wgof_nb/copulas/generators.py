@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from .archimedean import Archimedean, log_sum
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/copulas/generators.ipynb #4b9f4732
 _OPEN_END = 1e-9

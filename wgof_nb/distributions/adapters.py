@@ -19,7 +19,7 @@ from .normal import Normal
 from .steering import Sampler, count_uniforms, steer
 from .student import StudentT
 from ..errors import InputTypeError, ModelError, ModelWarning, warn
-from ..inputs import FloatArray, Seed, as_generator, check_count, check_draws
+from ..inputs.values import FloatArray, Seed, as_generator, check_count, check_draws
 
 # %% ../../nbs/api/distributions/adapters.ipynb #a585cfa1
 def _draw(function: Sampler, n: int, rng: Seed, dim: int | None, name: str) -> FloatArray:

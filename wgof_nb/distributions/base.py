@@ -13,7 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, ModelError
-from ..inputs import FloatArray, Seed, as_generator, as_points, as_real_array, check_count
+from wgof_nb.inputs.values import (
+    FloatArray,
+    Seed,
+    as_generator,
+    as_points,
+    as_real_array,
+    check_count,
+)
 
 # %% ../../nbs/api/distributions/base.ipynb #386c314f
 class Distribution(ABC):
@@ -70,11 +77,6 @@ class Transformed(Distribution):
         self.offset = frozen_parameter("offset", offset)
         self.matrix = frozen_parameter("matrix", matrix)
         self.dim, self.uniform_dim, self.tail_index = base.dim, base.uniform_dim, base.tail_index
-        if self.offset.shape != (self.dim,) or self.matrix.shape != (self.dim, self.dim):
-            raise InputError(
-                f"A law of dimension {self.dim} cannot take an offset of shape "
-                f"{self.offset.shape} and a matrix of shape {self.matrix.shape}."
-            )
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         return self.offset + self.base.sample(n, as_generator(rng)) @ self.matrix.T

@@ -15,7 +15,14 @@ from numpy.typing import ArrayLike
 from .base import Distribution
 from .margins import Independent
 from ..errors import InputError, InputTypeError, ModelError
-from ..inputs import FloatArray, Seed, as_generator, as_points, check_count, check_draws
+from wgof_nb.inputs.values import (
+    FloatArray,
+    Seed,
+    as_generator,
+    as_points,
+    check_count,
+    check_draws,
+)
 
 # %% ../../nbs/api/distributions/joint.ipynb #efa1b7ae
 _LOWEST, _HIGHEST = 1e-17, 1 - 2.0**-53

@@ -17,7 +17,7 @@ from scipy import special, stats
 from .base import Distribution
 from .quantiles import QuantileTable, Univariate, tail_index
 from ..errors import InputError, InputTypeError, ModelError, silence
-from ..inputs import FloatArray, as_points
+from ..inputs.values import FloatArray, as_points
 
 # %% ../../nbs/api/distributions/margins.ipynb #3723533d
 def _is_classic(law: Any) -> bool:

@@ -15,7 +15,7 @@ from scipy import special
 from .adapters import as_distribution
 from .base import Distribution, format_array, frozen_parameter
 from ..errors import InputError, InputTypeError
-from ..inputs import FloatArray, Seed, as_generator, check_count
+from ..inputs.values import FloatArray, Seed, as_generator, check_count
 
 # %% ../../nbs/api/distributions/mixture.ipynb #7951efe9
 def _checked_weights(weights: ArrayLike, count: int) -> FloatArray:

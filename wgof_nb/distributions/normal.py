@@ -15,7 +15,7 @@ from scipy import linalg, special
 
 from .base import Distribution, format_array, frozen_parameter
 from ..errors import InputError
-from ..inputs import FloatArray, Seed, as_generator, as_points, check_count
+from ..inputs.values import FloatArray, Seed, as_generator, as_points, check_count
 
 # %% ../../nbs/api/distributions/normal.ipynb #f790e376
 def _cholesky(what: str, matrix: FloatArray) -> FloatArray:

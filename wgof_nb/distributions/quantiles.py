@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import interpolate, special
 
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/distributions/quantiles.ipynb #05ed985e
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from scipy import special
 from .base import Distribution, format_array, frozen_parameter
 from .student import StudentT
 from ..errors import InputError
-from ..inputs import FloatArray, Seed, as_points
+from ..inputs.values import FloatArray, Seed, as_points
 
 # %% ../../nbs/api/distributions/skew.ipynb #1712c30d
 def _log_t_cdf(df: float, t: FloatArray) -> FloatArray:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import NoMapError
-from ..inputs import FloatArray, check_draws
+from ..inputs.values import FloatArray, check_draws
 
 # %% ../../nbs/api/distributions/steering.ipynb #5de1e70a
 def _exponential(u: FloatArray) -> FloatArray:

@@ -16,7 +16,7 @@ from scipy import interpolate, special
 from .base import Distribution, format_array
 from .normal import Ellipsoid
 from ..errors import InputError
-from ..inputs import FloatArray, Seed, as_generator, check_count, check_real
+from ..inputs.values import FloatArray, Seed, as_generator, check_count, check_real
 
 # %% ../../nbs/api/distributions/student.ipynb #b3573519
 def _t_radius(normal_radius: FloatArray, df: float, dim: int) -> FloatArray:

@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['copula_family', 'max_stable_family']
 
-# %% ../../nbs/api/families/copula.ipynb #3ce2931f
+# %% ../../nbs/api/families/copula.ipynb #984f3f5e
 import math
-import weakref
 from collections.abc import Mapping
 from functools import partial
 from inspect import signature
@@ -17,14 +16,14 @@ from typing import Any
 import numpy as np
 
 from ..copulas import Gumbel
-from ..copulas.archimedean import _log_simplex, log_sum
+from ..copulas.archimedean import log_simplex, log_sum
 from ..copulas.base import maximize
 from ..distributions.joint import Joint
 from ..errors import ModelError
 from .family import Family
 from .groups import Group, Params
 from .margins import Margins
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/families/copula.ipynb #579a8e31
 def _standard_law(kind: Any, margins: Margins, params: Params) -> Joint:
@@ -82,22 +81,9 @@ def _fit_by_likelihood(residuals: FloatArray) -> Params:
         return {"theta": maximize(likelihood, *Gumbel._search_range(dim), knots=5, tolerance=1e-7)}
 
 
-_simplices: dict[int, FloatArray] = {}
-
-
-def _simplex_of(u: FloatArray) -> FloatArray:
-    """It is the same for every theta, so it is kept for as long as a read-only `u` lives."""
-    if (shares := _simplices.get(id(u))) is None:
-        shares = _log_simplex(u.T[1:])
-        if u.base is None and not u.flags.writeable:
-            _simplices[id(u)] = shares
-            weakref.finalize(u, _simplices.pop, id(u), None)
-    return shares
-
-
 class _Logistic(Joint):
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        log_generators: FloatArray = _simplex_of(u) + self.copula._log_radius(u[:, 0])
+        log_generators: FloatArray = log_simplex(u.T[1:]) + self.copula._log_radius(u[:, 0])
         log_generators *= -1 / self.copula.theta
         return log_generators.T
 

@@ -22,7 +22,7 @@ from ..distributions.student import StudentT
 from ..errors import InputError, InputTypeError, ModelError, ModelWarning, warn
 from .faults import equivariance_fault, sphericity_fault, standardization_fault
 from .groups import Estimator, Frame, Group, Params
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/families/family.ipynb #5e156d12
 FamilySampler: TypeAlias = Callable[[Params, int, np.random.Generator], object]

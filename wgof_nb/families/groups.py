@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..errors import InputTypeError, ModelError
-from ..inputs import FloatArray, as_real_array, check_choice
+from ..inputs.values import FloatArray, as_real_array, check_choice
 
 # %% ../../nbs/api/families/groups.ipynb #76a63950
 Params: TypeAlias = dict[str, Any]

@@ -19,7 +19,7 @@ from ..distributions.base import check_moment
 from ..distributions.margins import Margin
 from ..errors import InputError, InputTypeError
 from .groups import Params
-from ..inputs import FloatArray, check_choice
+from ..inputs.values import FloatArray, check_choice
 
 # %% ../../nbs/api/families/margins.ipynb #5c3a7061
 def _mean_and_deviation(x: FloatArray) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from ..errors import InputError
 from .family import Family
 from .groups import Group, Params
 from .student_fit import fit_df, fit_jointly, fit_with_df
-from ..inputs import check_choice, check_real
+from ..inputs.values import check_choice, check_real
 
 # %% ../../nbs/api/families/student.ipynb #8d51b531
 def _spherical(fixed: Params, size: float, params: Params) -> StudentT:

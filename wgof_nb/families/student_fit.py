@@ -16,7 +16,7 @@ from scipy.linalg import lapack
 
 from ..errors import InputError
 from .groups import Params
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/families/student_fit.ipynb #5860c8cc
 _TOLERANCE = 1e-8

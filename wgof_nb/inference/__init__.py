@@ -1,1 +1,1 @@
-"""Internal: the test, its Monte Carlo engine and its results."""
+"""Internal: `gof` and `wasserstein`, their results, and the cautions on data."""

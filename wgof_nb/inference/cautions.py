@@ -10,9 +10,10 @@ import numpy as np
 
 from ..errors import DataWarning, warn
 from ..families.family import group_of
-from .statistic import Measurement, Statistic
-from ..inputs import FloatArray, Sample
+from ..inputs.sample import Sample
+from ..inputs.values import FloatArray
 from ..simulation.replicates import draw
+from ..statistics.statistic import Measurement, Statistic
 
 # %% ../../nbs/api/inference/cautions.ipynb #95bb0fd4
 _SEED = 20210321
@@ -61,7 +62,7 @@ def _inflation(
 ) -> float:
     """The mean rise of the statistic in null standard deviations; zero if it may be noise."""
     plain, rounded = (
-        np.array([o.value for o in statistic.each(xs)]) for xs in zip(*pairs, strict=True)
+        np.array([o.values[0] for o in statistic.each(xs)]) for xs in zip(*pairs, strict=True)
     )
     both = np.isfinite(plain) & np.isfinite(rounded)
     if not both.any():

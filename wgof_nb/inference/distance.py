@@ -11,7 +11,9 @@ from dataclasses import dataclass, field
 from ..distributions.adapters import as_distribution
 from ..distributions.base import check_moment
 from ..errors import AccuracyWarning, warn
-from ..inputs import FloatArray, as_sample, check_dimension
+from ..inputs.adequacy import check_dimension
+from ..inputs.sample import as_sample
+from ..inputs.values import FloatArray
 from ..transport.audit import solve_to_tolerance
 from ..transport.budget import Method, check_size
 from ..transport.cells import potential_by_row

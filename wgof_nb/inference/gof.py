@@ -5,40 +5,24 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #c1ad39f3
+# %% ../../nbs/api/inference/gof.ipynb #1f3eaa83
 import math
 from concurrent.futures import Executor
-from contextlib import closing
 
 import numpy as np
 
-from ..errors import InputTypeError
+from ..calibration.calibration import Calibration, StoredNull
 from ..families.family import Family, estimate
-from .calibration import Calibration
 from .cautions import warn_of_ties, warn_of_units
 from .distance import warn_of_inaccuracy
 from .result import GofResult
-from wgof_nb.inference.statistic import (
-    Statistic,
-    choose_effort,
-    collect,
-    fewest_rows,
-    null_dimension,
-    until_exceeded,
-)
-from wgof_nb.inputs import (
-    Sample,
-    Seed,
-    as_sample,
-    check_count,
-    check_dimension,
-    check_rows,
-    check_spread,
-)
+from ..inputs.adequacy import check_dimension, check_rows, check_spread
+from ..inputs.sample import Sample, as_sample
+from ..inputs.values import Seed, check_count
 from ..plugins.lookup import as_family
-from ..simulation.engine import Seeds, check_run_options, simulate
-from ..simulation.pvalues import monte_carlo_pvalue, sequential_pvalue
-from ..simulation.replicates import Replicates
+from ..simulation.engine import Engine
+from ..statistics.judging import Null, SimulatedNull, judge
+from ..statistics.statistic import Statistic, choose_effort, fewest_rows, null_dimension
 from ..transport.budget import Method, check_size
 
 # %% ../../nbs/api/inference/gof.ipynb #31335e94
@@ -56,26 +40,6 @@ def _larger_to_stop(early_stop: object) -> float:
     if isinstance(early_stop, bool | np.bool_):
         return 10 if early_stop else math.inf
     return check_count("early_stop", early_stop)
-
-# %% ../../nbs/api/inference/gof.ipynb #b93da8e9
-_STILL_VALID = "The p-value stays valid."
-
-
-def _calibrated(sample: Sample, family: Family, method: Method, calibration: object) -> GofResult:
-    if not isinstance(calibration, Calibration):
-        raise InputTypeError(
-            f"calibration must come from calibrate, not be a {type(calibration).__name__}. "
-            "For a file, pass Calibration.load(path)."
-        )
-    statistic = calibration._signature.statistic(family, sample.n, sample.dim, method)
-    measurement = statistic.measure(sample.values)
-    if measurement.solution.shortfall:
-        warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, _STILL_VALID)
-    replicates = calibration._null_distribution(measurement.member.shape)
-    warn_of_units(sample, measurement)
-    warn_of_ties(sample, statistic, measurement, replicates)
-    pvalue = monte_carlo_pvalue(measurement.solution.cost, replicates)
-    return GofResult(sample, measurement, pvalue, replicates, calibrated=True)
 
 # %% ../../nbs/api/inference/gof.ipynb #43a91030
 def gof(
@@ -110,28 +74,24 @@ def gof(
     method = Method.checked(p, solver, accuracy)
     n_resamples = check_count("n_resamples", n_resamples)
     enough = _larger_to_stop(early_stop)
-    check_run_options(executor, progress)
     sample, family = as_sample(data, nan_policy=nan_policy), as_family(null)
     check_sample(sample, family)
-    seeds = Seeds.of(rng)
+    engine = Engine.of(rng, executor, progress)
 
-    if calibration is not None:
-        return _calibrated(sample, family, method, calibration)
+    distribution: Null
+    if calibration is None:
+        member, _ = estimate(family, sample.values)
+        source = member.source(reference := member.reference(), method.p)
+        method = choose_effort([reference], sample.n, method)
+        statistic = Statistic(family, sample.n, sample.dim, method)
+        distribution = SimulatedNull(statistic, source, n_resamples, enough, engine)
+    else:
+        distribution = StoredNull.checked(calibration, family, sample.n, sample.dim, method)
 
-    member, _ = estimate(family, sample.values)
-    reference = member.reference()
-    source = member.source(reference, method.p)
-    method = choose_effort([reference], sample.n, method)
-    statistic = Statistic(family, sample.n, sample.dim, method)
-    measurement = statistic.measure(sample.values)
-    observed = measurement.solution.cost
-    warn_of_units(sample, measurement)
-    warn_of_inaccuracy(measurement.solution, measurement.error.likely, method, _STILL_VALID)
-
-    job = Replicates(statistic.each, source, sample.n, seeds)
-    with closing(simulate(job, n_resamples, executor, progress)) as outcomes:
-        replicates = collect(until_exceeded(outcomes, observed, enough), n_resamples)
-    warn_of_ties(sample, statistic, measurement, replicates)
-    pvalue = sequential_pvalue(observed, replicates, enough)
-    stopped = bool(np.count_nonzero(replicates >= observed) >= enough)
-    return GofResult(sample, measurement, pvalue, replicates, stopped_early=stopped)
+    found = distribution.statistic.measure(sample.values)
+    warn_of_units(sample, found)
+    if calibration is None or found.solution.shortfall:
+        warn_of_inaccuracy(found.solution, found.error.likely, method, "The p-value stays valid.")
+    verdict = judge(distribution.statistic.outcome(found), distribution)
+    warn_of_ties(sample, distribution.statistic, found, verdict.replicates)
+    return GofResult(sample, found, verdict, calibrated=calibration is not None)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_family']
 
-# %% ../../nbs/api/plugins/contract.ipynb #c9f13d6f
+# %% ../../nbs/api/plugins/contract.ipynb #b11a880a
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -19,22 +19,12 @@ from ..errors import InputError, InputTypeError, ModelError
 from ..families.family import Family, Member, estimate, group_of, unexamined_law
 from ..families.faults import sphericity_fault, standardization_fault
 from ..families.groups import Frame, Group, Params
-from wgof_nb.inputs import (
-    FloatArray,
-    Seed,
-    as_generator,
-    as_sample,
-    check_count,
-    check_draws,
-    check_order,
-)
+from ..inputs.sample import as_sample
+from ..inputs.values import FloatArray, Seed, as_generator, check_count, check_order
 from .lookup import get_family
+from ..simulation.replicates import draw
 
 # %% ../../nbs/api/plugins/contract.ipynb #3461d94b
-def _draw(law: Distribution, n: int, rng: np.random.Generator) -> FloatArray:
-    return check_draws(law.sample(n, rng), n, law.dim, repr(law))
-
-
 def _made_up_samples(dim: int) -> list[FloatArray]:
     rng = np.random.default_rng(0)
     z = 0.85 * rng.normal(size=(500, dim)) + 0.5 * rng.normal(size=(500, 1))
@@ -50,8 +40,8 @@ def _working_member(family: Family, shape: Params | None, x: FloatArray) -> Memb
     member = Member(family, Frame.identity(x.shape[1]), shape)
     rng, reference = np.random.default_rng(0), _reference(member)
     for law in (reference, member.sampler(reference)):
-        _draw(law, 7, rng)
-        estimate(family, _draw(law, 200, rng))[0].params()
+        draw(law, 7, rng)
+        estimate(family, draw(law, 200, rng))[0].params()
     return member
 
 
@@ -128,7 +118,7 @@ def _check_recovery(member: Member, law: Distribution, rng: np.random.Generator)
         raise ModelError(fault)
     if family.fit is None:
         return
-    fits = [_numbers(estimate(family, _draw(law, 2000, rng))[0].shape) for _ in range(20)]
+    fits = [_numbers(estimate(family, draw(law, 2000, rng))[0].shape) for _ in range(20)]
     names = [name for name in truth if name in fits[0]]
     if truth and not names:
         raise ModelError(f"fit returns {list(fits[0])}, but the parameters are {list(truth)}.")
@@ -162,7 +152,7 @@ def _check_size(
     member: Member, move: Frame, n: int, n_samples: int, p: float, rng: np.random.Generator
 ) -> None:
     # The tests look families up in this layer, so it cannot import them at the top.
-    from wgof_nb.inference.statistic import Statistic
+    from wgof_nb.statistics.statistic import Statistic
     from wgof_nb.transport.budget import Method
 
     law = examined(_reference(member))
@@ -170,15 +160,15 @@ def _check_size(
     statistic = Statistic(member.family, n, member.dim, Method(p))
     observed, replicates = [], []
     for _ in range(n_samples):
-        x = move.restore(_draw(law, n, rng))
+        x = move.restore(draw(law, n, rng))
         observed.append(outcome := statistic(x))
         if not outcome.failure:
             fitted = estimate(member.family, x)[0]
-            replicates.append(statistic(_draw(fitted.sampler(_reference(fitted)), n, rng)))
+            replicates.append(statistic(draw(fitted.sampler(_reference(fitted)), n, rng)))
     failures = [outcome.failure for outcome in observed + replicates if outcome.failure]
     if len(failures) > (total := len(observed + replicates)) / 10:
         raise ModelError(f"{len(failures)} of {total} samples of {n} rows failed: {failures[0]}")
-    values = [[outcome.value for outcome in outcomes] for outcomes in (observed, replicates)]
+    values = [[outcome.values[0] for outcome in outcomes] for outcomes in (observed, replicates)]
     ranks = stats.mannwhitneyu(*values)
     if ranks.pvalue < 1e-4:
         share = ranks.statistic / (len(observed) * len(replicates))
@@ -240,7 +230,7 @@ def check_family(
     n = check_count("n", n, minimum=member.dim + 2)
     law, move = _reference(member), _transformation(group, member.dim, generator)
     with _checking(family, "repeatability"):
-        _check_repeatability(member, law, x := _draw(law, 500, generator))
+        _check_repeatability(member, law, x := draw(law, 500, generator))
     with _checking(family, "equivariance"):
         if group:
             _check_equivariance(family, group, x, move)

@@ -14,7 +14,7 @@ from ..distributions.adapters import as_distribution
 from ..errors import InputError, InputTypeError, ModelError
 from ..families.family import Family, group_of, simple_family
 from ..families.groups import Group
-from ..inputs import check_choice
+from ..inputs.values import check_choice
 from .registry import clash, registry
 
 # %% ../../nbs/api/plugins/lookup.ipynb #1f96bb74

@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['clash', 'Registry', 'registry', 'register', 'unregister']
 
-# %% ../../nbs/api/plugins/registry.ipynb #e454da46
+# %% ../../nbs/api/plugins/registry.ipynb #3eecec49
 from collections.abc import Mapping
-from functools import cache
-from importlib import import_module
+from functools import cache, partial
 from importlib.metadata import entry_points
 from inspect import isclass, ismodule
 from typing import Any
@@ -18,8 +17,9 @@ import pluggy
 from ..errors import InputError, ModelError, ModelWarning, warn
 from ..families.family import Family
 from ..families.groups import Group
-from ..inputs import check_choice
+from ..inputs.values import check_choice
 from . import hooks
+from .builtin import Builtin
 
 # %% ../../nbs/api/plugins/registry.ipynb #eb3983e2
 _HOOKS = {
@@ -43,6 +43,7 @@ def _check_offer(kind: str, key: Any, value: object) -> None:
 
 
 def _read_offers(plugin: object, name: str) -> _Offers:
+    plugin = plugin() if isclass(plugin) else plugin
     # With a manager to itself, one plugin's failure cannot stop the hooks of another.
     manager = pluggy.PluginManager(hooks.PROJECT)
     manager.add_hookspecs(hooks)
@@ -75,6 +76,7 @@ class Registry:
     def __init__(self) -> None:
         self.plugins: dict[str, _Offers] = {}
         self.origins: dict[str, set[str]] = {}  # of the plugins that `register` added
+        self.add(hooks.PROJECT, _read_offers(Builtin(partial(self.get, "copula")), hooks.PROJECT))
 
     def providers(self, kind: str) -> dict[Any, list[str]]:
         """The plugins that offer each key of this kind."""
@@ -104,13 +106,7 @@ class Registry:
         return unique
 
 # %% ../../nbs/api/plugins/registry.ipynb #82a2878d
-@cache
-def _builtin_registry() -> Registry:
-    found = Registry()
-    found.add(hooks.PROJECT, _read_offers(import_module("wgof_nb.plugins.builtin"), hooks.PROJECT))
-    return found
-
-
+_builtin_registry = cache(Registry)
 _loaded_entry_points: set[tuple[str, str]] = set()
 
 
@@ -125,7 +121,7 @@ def registry() -> Registry:
         _loaded_entry_points.add((point.name, point.value))
         try:
             plugin = point.load()
-            found.add(point.name, _read_offers(plugin() if isclass(plugin) else plugin, point.name))
+            found.add(point.name, _read_offers(plugin, point.name))
         except (Exception, SystemExit) as error:  # noqa: BLE001 - a plugin can fail in any way
             warn(
                 f"The plugin {point.name!r} ({point.value}) failed to load, and is skipped. Repair "
@@ -153,7 +149,7 @@ def register(plugin: object, name: str | None = None) -> str:
     if name is None:
         name = plugin.__name__ if ismodule(plugin) or isclass(plugin) else type(plugin).__name__
     try:
-        offers = _read_offers(plugin() if isclass(plugin) else plugin, name)
+        offers = _read_offers(plugin, name)
     except Exception as error:
         raise ModelError(f"The plugin {name!r} cannot be registered: {error}") from error
     plugins, origins = registry().plugins, registry().origins

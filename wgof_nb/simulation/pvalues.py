@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import InputError
-from ..inputs import FloatArray, check_level
+from ..inputs.values import FloatArray, check_level
 
 # %% ../../nbs/api/simulation/pvalues.ipynb #c233f0ec
 def binomial_interval(successes: int, trials: int) -> tuple[float, float]:

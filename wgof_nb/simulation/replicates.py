@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..distributions.base import Distribution
-from ..inputs import FloatArray, check_draws
+from ..inputs.values import FloatArray, check_draws
 from .engine import Seeds
 
 # %% ../../nbs/api/simulation/replicates.ipynb #5c08adb6

@@ -9,7 +9,7 @@ __all__ = ['TOLERANCES', 'LARGEST_N', 'Method', 'search_size', 'measure_size', '
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..inputs import check_choice, check_order
+from ..inputs.values import check_choice, check_order
 from .ascent import SOLVERS, Search
 from .quadrature import Law
 from .sites import power_of_two

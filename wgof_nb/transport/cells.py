@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 from .dual import find_candidates
 from .problem import Placed, Problem, Solution
 from .quadrature import Points

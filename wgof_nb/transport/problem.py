@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 from .ascent import Search, Summit
 from .budget import Method, measure_size, search_size
 from .compiler import single
@@ -118,10 +118,7 @@ class Problem:
         first_points = placed.zoomed(self._first_points)
         summits = [
             find_potential(
-                placed.sites,
-                first_points,
-                partial(self.search_points, placed, stream),
-                search,
+                placed.sites, first_points, partial(self.search_points, placed, stream), search
             )
             for stream in streams
         ]

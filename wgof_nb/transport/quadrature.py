@@ -15,7 +15,7 @@ from scipy import special
 from scipy.stats import qmc
 
 from ..errors import NoMapError
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 from .compiler import aligned_empty
 from .sites import Array, spatial_order
 

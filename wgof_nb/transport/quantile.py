@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/transport/quantile.ipynb #8ad117f0
 class QuantileFunction(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..inputs import FloatArray
+from ..inputs.values import FloatArray
 from .compiler import single
 
 # %% ../../nbs/api/transport/sites.ipynb #bfe3b879

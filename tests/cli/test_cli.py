@@ -1,0 +1,166 @@
+"""The `wgof` command: its output, its errors and its exit status."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wgof_nb
+from wgof_nb import get_family, gof, hookimpl, plugins
+from wgof_nb.cli.command import main
+from wgof_nb.errors import DataWarning, warn
+from wgof_nb.tables import decoding
+
+FRAME = pd.DataFrame(np.random.default_rng(1).normal(size=(200, 2)), columns=["Größe", "mass"])
+QUICK = ["--resamples", "19", "--seed", "3"]
+
+
+@pytest.fixture(autouse=True)
+def table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    FRAME.assign(site="Köln").to_csv("t.csv", sep=";", decimal=",", encoding="utf-16")
+
+
+@pytest.fixture
+def wgof(capsys):
+    """Run the command, and give its status, its output and the lines of its standard error."""
+
+    def run(*arguments):
+        status, captured = main(arguments), capsys.readouterr()
+        return status, captured.out, captured.err.splitlines()
+
+    return run
+
+
+def test_json_is_the_result_of_gof_on_the_same_numbers(wgof):
+    status, out, err = wgof("test", "t.csv", "--json", *QUICK)
+    assert status == 0
+    assert json.loads(out) == gof(FRAME, n_resamples=19, rng=3).to_dict()
+    assert err[0] == "Using 200 rows of 'Größe', 'mass'."
+    assert "Left out column 1 (row labels), 'site' (text or dates, such as 'Köln')." in err
+
+
+@pytest.mark.parametrize("df", [["--df", "12"], ["--option", "df=12"]])
+def test_options_reach_the_family_and_the_test(wgof, df):
+    flags = ["--null", "t", *df, "--estimator", "moments", "--p", "1", "--columns", "3"]
+    _, out, _ = wgof("test", "t.csv", *flags, "--early-stop", "--json", *QUICK)
+    family = get_family("t", df=12, estimator="moments")
+    expected = gof(FRAME["mass"], family, p=1, n_resamples=19, rng=3, early_stop=True)
+    assert json.loads(out) == expected.to_dict()
+
+
+def test_copula_flags_make_the_family(wgof, monkeypatch):
+    monkeypatch.setattr(wgof_nb, "gof", lambda data, family, **_: family.options)
+    flags = ["--null", "copula", "--copula", "frank", "--margins", "normal,gumbel"]
+    expected = get_family("copula", copula="frank", margins=["normal", "gumbel"]).options
+    assert wgof("test", "t.csv", *flags)[:2] == (0, f"{expected}\n")
+
+
+def test_standard_input_with_a_gap(wgof, monkeypatch):
+    data = FRAME["mass"].to_csv(index=False).encode() + b"NA\n"
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+    status, out, err = wgof("test", "-", "--nan-policy", "omit", *QUICK)
+    assert status == 0
+    assert "200 rows (1 incomplete omitted)" in out
+    assert "line 202" in err[0]
+
+
+def test_plot_is_saved_with_the_column_name(wgof):
+    assert wgof("test", "t.csv", "--columns", "Größe", "--plot", "fit.svg", *QUICK)[0] == 0
+    assert "Größe" in Path("fit.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ([], 2, "required"),
+        (["test", "t.csv", "--p", "two"], 2, "--p"),
+        (["test", "t.csv", "--option", "df"], 2, "KEY=VALUE"),
+        (["test", "t.csv", "--option", "df=3", "--df", "4"], 2, "twice"),
+        (["test", "t.csv", "--lines", "3"], 2, "FIRST:LAST"),
+        (["test", "t.csv", "--resamples", "0"], 1, "--resamples"),
+        (["test", "t.csv", "--null", "norml"], 1, "Did you mean 'normal'"),
+        (["test", "t.csv", "--df", "3"], 1, "no option 'df'"),
+        (["test", "t.csv", "--columns", "site"], 1, "Line 2, column 'site'"),
+        (["test", "t.csv", "--encoding", "martian"], 1, "Unknown --encoding"),
+        (["test", "t.csv", "--plot", "absent/fit.png"], 1, "Cannot write --plot"),
+        (["test", "t.csv", "--plot", "fit.doc"], 1, "'png'"),
+        (["test", "absent.csv"], 1, "Cannot read absent.csv"),
+        (["test", "."], 1, "folder"),
+    ],
+)
+def test_an_error_is_one_line_and_precedes_the_test(wgof, arguments, status, message):
+    found, out, (line,) = wgof(*arguments)
+    assert (found, out) == (status, "")
+    assert line.startswith("wgof: error: ")
+    assert message in line
+
+
+def test_a_failed_run_leaves_no_plot_and_spoils_none(wgof):
+    Path("old.png").write_text("old")
+    for name in ("old.png", "new.png"):
+        assert wgof("test", "t.csv", "--columns", "site", "--plot", name)[0] == 1
+    assert Path("old.png").read_text() == "old"
+    assert not Path("new.png").exists()
+
+
+def test_a_file_over_the_limit_is_refused_unread(wgof, monkeypatch):
+    class Unreadable(io.FileIO):
+        def read(self, size):
+            pytest.fail("The file was read.")
+
+    os.truncate("t.csv", decoding.MOST_BYTES + 1)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", lambda path, mode: Unreadable(path))
+        with pytest.raises(ValueError, match="size limit of 50 MB"):
+            decoding.read_bytes("t.csv")
+    assert wgof("test", "t.csv")[0] == 1
+
+
+@pytest.mark.filterwarnings("default::wgof_nb.errors.DataWarning")
+@pytest.mark.parametrize(("failure", "status"), [(KeyboardInterrupt(), 130), (KeyError("a"), 1)])
+def test_warnings_and_failures_during_the_test_are_one_line_each(
+    wgof, monkeypatch, failure, status
+):
+    def troubled(*_, **__):
+        warn("Two\nlines.", DataWarning)
+        raise failure
+
+    monkeypatch.setattr(wgof_nb, "gof", troubled)
+    found, _, err = wgof("test", "t.csv")
+    assert (found, err[-2]) == (status, "wgof: warning: Two lines.")
+    assert err[-1].startswith("wgof: error: ")
+
+
+def test_families_names_each_provider(wgof):
+    class Mine:
+        @hookimpl
+        def wgof_estimators(self):
+            return {("normal", "robust"): np.median}
+
+    name = plugins.register(Mine)
+    try:
+        rows = [line.split() for line in wgof("families")[1].splitlines()]
+    finally:
+        plugins.unregister(name)
+    assert ["family", "normal", "wgof_nb"] in rows
+    assert ["copula", "amh", "wgof_nb"] in rows
+    assert ["estimator", "robust", "(for", "normal)", "Mine"] in rows
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe otherwise.")
+def test_the_installed_command_survives_a_closed_pipe():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [Path(sysconfig.get_path("scripts")) / "wgof", "families"]
+    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert run.returncode == 141
+    assert run.stderr == "wgof: error: The output was closed before it was complete.\n"

@@ -1,0 +1,37 @@
+"""Every notebook runs to its end, each in a process of its own so that no state leaks."""
+
+import multiprocessing
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+
+import pytest
+from nbdev import test as nbdev_test
+
+NBS = Path(__file__).parents[2] / "nbs"
+NOTEBOOKS = sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+
+# The server imports the slow libraries once. JAX is not among them: it must never be forked.
+PROCESSES = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
+PROCESSES.set_forkserver_preload(
+    ["IPython", "matplotlib.pyplot", "nbdev.test", "pandas", "pytest", "scipy.stats"]
+)
+
+
+def run_notebook(path, log):
+    with log.open("w") as stream, redirect_stdout(stream), redirect_stderr(stream):
+        passed, _ = nbdev_test.test_nb(str(path), skip_flags=["slow"])
+    sys.exit(not passed)
+
+
+def test_notebooks_are_found():
+    assert NOTEBOOKS
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.relative_to(NBS).as_posix())
+def test_notebook_runs(path, tmp_path):
+    process = PROCESSES.Process(target=run_notebook, args=(path, tmp_path / "log"))
+    process.start()
+    process.join(timeout=600)
+    process.kill()
+    assert process.exitcode == 0, (tmp_path / "log").read_text()

@@ -1,0 +1,114 @@
+"""What a release computes and offers. `python release.py FILE` records it for the installed one."""
+
+import contextlib
+import importlib
+import inspect
+import io
+import json
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+from wgof_nb import calibrate, get_family, gof, parametric_family, power, wasserstein
+from wgof_nb.cli.command import main
+from wgof_nb.copulas import Gumbel
+from wgof_nb.datasets import iris
+from wgof_nb.distributions import Joint
+from wgof_nb.plugins import hooks
+
+ROWS = Joint(Gumbel(1.5), [stats.gumbel_r()] * 2).sample(50, rng=1)
+WAITS = np.random.default_rng(2).exponential(2, (50, 2))
+
+
+def exponential(pool):
+    return parametric_family(
+        "exponential",
+        sample=lambda params, n, rng: rng.exponential(params["mean"], (n, 2)),
+        fit=lambda x: {"mean": pool(x)},
+    )
+
+
+ONE_MEAN = exponential(lambda x: float(x.mean()))
+TWO_MEANS = exponential(lambda x: x.mean(axis=0))
+
+
+def _test(data, null, n_resamples=19, **options):
+    found = gof(data, null, n_resamples=n_resamples, rng=0, **options)
+    return [found.pvalue, found.statistic, *found.null_distribution.tolist()]
+
+
+def _calibrated(data, null, **options):
+    return _test(data, null, calibration=calibrate(null, n=50, dim=2, rng=0, **options))
+
+
+def _power(null, alternative, tests):
+    found = power(null, alternative, n=50, tests=tests, n_samples=8, n_resamples=19, rng=0)
+    return np.concatenate(list(found.pvalues.values())).tolist()
+
+
+DIGITS = {
+    "demo": lambda: _test(iris("setosa"), "normal", n_resamples=39),
+    "simple": lambda: _test(ROWS, [stats.gumbel_r()] * 2),
+    "group": lambda: _test(ROWS, get_family("t", df=5)),
+    "one column": lambda: _test(ROWS[:, 0], "normal", p=1),
+    "bootstrap": lambda: _test(WAITS, TWO_MEANS),
+    "hybrid": lambda: _test(ROWS, "gumbel-max-stable"),
+    "copula": lambda: _test(ROWS, get_family("copula", copula="frank", margins="gumbel")),
+    "early stop": lambda: _test(WAITS, ONE_MEAN, n_resamples=99, early_stop=3),
+    "calibrated": lambda: _calibrated(ROWS, "normal", n_resamples=19),
+    "calibrated on a grid": lambda: _calibrated(WAITS, ONE_MEAN, grid=[1.5, 2, 3], n_resamples=19),
+    "power": lambda: _power("normal", [stats.t(4)] * 2, ["w2", "energy", "mardia"]),
+    "power on a grid": lambda: _power(ONE_MEAN, [stats.gamma(1.3)] * 2, ["w2"]),
+    "power by bootstraps": lambda: _power(TWO_MEANS, [stats.gamma(1.3)] * 2, ["w2"]),
+}
+MODULES = ("", ".classical", ".copulas", ".datasets", ".distributions", ".families", ".plugins")
+ERRORS = ("InputError", "InputTypeError", "ModelError")
+WARNINGS = ("AccuracyWarning", "DataWarning", "ModelWarning")
+
+
+def _parameters(function):
+    """Each parameter as its name, its kind and its default."""
+    parameters = inspect.signature(function).parameters.values()
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters
+    ]
+
+
+def _members(name, owner):
+    members = inspect.getmembers_static(owner)
+    return {
+        f"{name}.{key}": _parameters(getattr(owner, key)) if is_method else []
+        for key, value in members
+        for is_method in [inspect.isfunction(value) or isinstance(value, classmethod)]
+        if not key.startswith("_")
+    }
+
+
+def interface():
+    """The parameters of every public name; a name that is not called has none."""
+    found = {}
+    for module in (importlib.import_module(f"wgof_nb{path}") for path in MODULES):
+        for key in module.__all__:
+            name, value = f"{module.__name__}.{key}", getattr(module, key)
+            # Users get a Calibration from `calibrate` or `load`, and pluggy owns the marker.
+            found[name] = [] if key in ("Calibration", "hookimpl") else _parameters(value)
+            found |= _members(name, value) if inspect.isclass(value) else {}
+    errors = importlib.import_module("wgof_nb.errors")
+    found |= {f"{key}({getattr(errors, key).__base__.__name__})": [] for key in ERRORS + WARNINGS}
+    found |= {key: _parameters(hook) for key, hook in vars(hooks).items() if key[:5] == "wgof_"}
+    result = gof(ROWS[:, 0], n_resamples=19, rng=0)
+    found |= _members("gof()", result) | {f"to_dict()[{key}]": [] for key in result.to_dict()}
+    found |= _members("wasserstein()", wasserstein(ROWS[:, 0], stats.norm()))
+    found |= _members("power()", power("normal", stats.norm(), n=20, n_samples=2, n_resamples=19))
+    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
+        main(["test", "--help"])
+    return found | {flag: [] for flag in re.findall(r"--[a-z][a-z-]*[a-z]|--p\b", text.getvalue())}
+
+
+if __name__ == "__main__":
+    entries = {f"digits: {name}": case() for name, case in DIGITS.items()} | interface()
+    lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
+    Path(sys.argv[1]).write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -1,0 +1,1 @@
+"""Internal: null distributions that are simulated once and stored."""

@@ -1,0 +1,1 @@
+"""Internal: the checks on data and options."""

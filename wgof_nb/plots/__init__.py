@@ -1,1 +1,0 @@
-"""Internal: the figures behind the `plot` methods. Importing a submodule imports matplotlib."""

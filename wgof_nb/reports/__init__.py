@@ -1,0 +1,1 @@
+"""Internal: summaries and figures, drawn from plain records. The figures import matplotlib."""

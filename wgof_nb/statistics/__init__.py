@@ -1,0 +1,1 @@
+"""Internal: what is measured on a sample, and how it is judged."""

@@ -1,0 +1,1 @@
+"""Internal: `power`, and the tests that it compares."""

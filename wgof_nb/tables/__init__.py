@@ -1,0 +1,1 @@
+"""Internal: the reader of tables in text files."""
