@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from wgof_nb import datasets, inputs
+from wgof_nb import datasets
 from wgof_nb.errors import DataWarning, InputError, InputTypeError, ModelError, warn
+from wgof_nb.inputs import adequacy, values
 from wgof_nb.inputs.adequacy import check_spread
 from wgof_nb.inputs.sample import as_sample
 
@@ -127,7 +128,7 @@ def test_any_array_is_read_exactly_or_refused(data):
 
 
 def test_reading_imports_no_frame_library():
-    code = "import sys, wgof_nb.inputs; print({'pandas', 'polars'} & set(sys.modules))"
+    code = "import sys, wgof_nb.inputs.sample; print({'pandas', 'polars'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
@@ -169,27 +170,27 @@ def test_a_wide_table_is_called_transposed():
     with pytest.raises(InputError, match=r"has 3, and at least 101.*transposed"):
         check_spread(sample, full_rank=True)
     with pytest.raises(InputError, match=r"dimension 3.*transposed"):
-        inputs.check_dimension(sample, 3)
+        adequacy.check_dimension(sample, 3)
     with pytest.raises(InputError, match=r"dimension 2.*Select"):
-        inputs.check_dimension(sample, 2)
+        adequacy.check_dimension(sample, 2)
 
 
 @pytest.mark.parametrize(
     ("check", "arguments", "error", "message"),
     [
-        (inputs.check_order, [0.5], InputError, "at least 1"),
-        (inputs.check_order, [np.inf], InputError, "finite"),
-        (inputs.check_order, [np.nan], InputError, "finite"),
-        (inputs.check_order, [True], InputTypeError, "real number"),
-        (inputs.check_order, ["2"], InputTypeError, "real number"),
-        (inputs.check_level, [5], InputError, "between 0 and 1"),
-        (inputs.check_level, [0], InputError, "between 0 and 1"),
-        (inputs.check_count, ["n", 0], InputError, "n must be at least 1"),
-        (inputs.check_count, ["n", 9.5], InputTypeError, "integer"),
-        (inputs.check_choice, ["solver", "SAG", ["auto", "sag"]], InputError, "mean 'sag'"),
-        (inputs.check_choice, ["solver", 1, ["auto", "sag"]], InputTypeError, "'auto', 'sag'"),
-        (inputs.as_generator, [-1], InputError, "at least 0"),
-        (inputs.as_generator, [0.5], InputTypeError, "integer seed"),
+        (values.check_order, [0.5], InputError, "at least 1"),
+        (values.check_order, [np.inf], InputError, "finite"),
+        (values.check_order, [np.nan], InputError, "finite"),
+        (values.check_order, [True], InputTypeError, "real number"),
+        (values.check_order, ["2"], InputTypeError, "real number"),
+        (values.check_level, [5], InputError, "between 0 and 1"),
+        (values.check_level, [0], InputError, "between 0 and 1"),
+        (values.check_count, ["n", 0], InputError, "n must be at least 1"),
+        (values.check_count, ["n", 9.5], InputTypeError, "integer"),
+        (values.check_choice, ["solver", "SAG", ["auto", "sag"]], InputError, "mean 'sag'"),
+        (values.check_choice, ["solver", 1, ["auto", "sag"]], InputTypeError, "'auto', 'sag'"),
+        (values.as_generator, [-1], InputError, "at least 0"),
+        (values.as_generator, [0.5], InputTypeError, "integer seed"),
     ],
 )
 def test_bad_options_are_refused(check, arguments, error, message):
@@ -199,7 +200,7 @@ def test_bad_options_are_refused(check, arguments, error, message):
 
 def test_every_kind_of_seed_gives_numpys_stream():
     for seed in [3, np.int64(3), np.random.SeedSequence(3), np.random.default_rng(3)]:
-        assert inputs.as_generator(seed).random() == np.random.default_rng(3).random()
+        assert values.as_generator(seed).random() == np.random.default_rng(3).random()
 
 
 @pytest.mark.parametrize(
@@ -208,7 +209,7 @@ def test_every_kind_of_seed_gives_numpys_stream():
 )
 def test_bad_draws_name_their_source(draws):
     with pytest.raises(ModelError, match="my sampler"):
-        inputs.check_draws(draws, 3, 2, "my sampler")
+        values.check_draws(draws, 3, 2, "my sampler")
 
 
 def test_a_warning_points_outside_the_package():
