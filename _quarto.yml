@@ -99,8 +99,16 @@ website:
               - api/classical/catalogue.ipynb
           - section: Statistics
             contents:
+              - api/statistics/scores.ipynb
+              - api/statistics/rounding.ipynb
+              - api/statistics/lens.ipynb
+              - api/statistics/views.ipynb
+              - api/statistics/combination.ipynb
               - api/statistics/statistic.ipynb
+              - api/statistics/design.ipynb
               - api/statistics/judging.ipynb
+              - api/statistics/kinds.ipynb
+              - api/statistics/findings.ipynb
               - api/statistics/misfit.ipynb
           - section: Reports
             contents:
@@ -109,6 +117,7 @@ website:
               - api/reports/curves.ipynb
               - api/reports/nulls.ipynb
               - api/reports/transport.ipynb
+              - api/reports/quantiles.ipynb
               - api/reports/figure.ipynb
           - section: Calibration
             contents:
@@ -121,6 +130,7 @@ website:
             contents:
               - api/inference/distance.ipynb
               - api/inference/cautions.ipynb
+              - api/inference/blind_spot.ipynb
               - api/inference/result.ipynb
               - api/inference/gof.ipynb
           - section: Studies

@@ -106,6 +106,36 @@ def side_by_side(dim: int, works: dict[str, dict], rounds: int) -> dict:
     return {"found": found}
 
 
+def combined_and_joint(dim: int, rounds: int) -> dict:
+    """CPU seconds for a whole default test of true normal data, with and without its parts."""
+    from unittest.mock import patch
+
+    import numpy as np
+
+    def unchecked(run):
+        with patch("wgof_nb.inference.gof.warn_of_blind_spot"):
+            run()
+
+    joint = _our_test(dim, 1000)
+    runs = {
+        "joint": joint,
+        "unchecked": partial(unchecked, joint),
+        "combined": _our_test(dim, 1000, test="combined"),
+    }
+    for run in (joint, runs["combined"]):
+        run(1)
+    turns = [{name: timed(run).cpu for name, run in runs.items()} for _ in range(rounds)]
+    return {name: np.median([turn[name] for turn in turns]) for name in runs}
+
+
+def combined_growth(dim: int, sizes: list[int], repeats: int) -> dict:
+    """CPU seconds for a combined test with `repeats` statistics, at each of `sizes`."""
+    runs = [_our_test(dim, repeats, n=n, test="combined") for n in sizes]
+    for run in runs:
+        run(1)
+    return {"seconds": [timed(run).cpu for run in runs]}
+
+
 def bare_import() -> dict:
     return {"seconds": sum(timed(import_module, name).cpu for name in ("jax", "scipy.stats"))}
 

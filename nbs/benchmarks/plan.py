@@ -74,6 +74,14 @@ def large() -> list[dict]:
     return [measure(jobs.large_distance, sides=[125, 160])]
 
 
+def combined() -> list[dict]:
+    return [
+        *(measure(jobs.combined_and_joint, dim=dim, rounds=3) for dim in DIMENSIONS),
+        measure(jobs.combined_growth, dim=5, sizes=[200, 2000, 20_000], repeats=200),
+        measure(jobs.combined_growth, cores=2, dim=3, sizes=[1_000_000], repeats=20),
+    ]
+
+
 def memory() -> list[dict]:
     calls = [(200, 100), (200, 3000), *((n, 10) for n in range(100, 260, 5))]
     return [measure(jobs.memory_over_calls, calls=calls)]
@@ -101,6 +109,7 @@ PARTS = {
         cores,
         growth,
         large,
+        combined,
         memory,
         peak,
         reuse,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_one_number', 'shapes_like', 'tabulate', 'calibrate']
 
-# %% ../../nbs/api/calibration/calibrate.ipynb #ce45806a
+# %% ../../nbs/api/calibration/calibrate.ipynb #20e41a2b
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, suppress
@@ -21,12 +21,13 @@ from .storage import Tables
 from ..errors import InputError
 from ..families.family import Family, FitError, Member, estimate
 from ..families.groups import Frame, Params
-from ..inputs.values import FloatArray, Seed, as_real_array, check_count
+from ..inputs.values import FloatArray, Seed, as_real_array, check_choice, check_count
 from ..plugins.lookup import as_family
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain, Replicates
+from ..statistics.design import check_design, design
 from ..statistics.judging import collect
-from ..statistics.statistic import Statistic, check_design, choose_effort
+from ..statistics.statistic import TESTS, Statistic
 from ..transport.budget import Method
 
 # %% ../../nbs/api/calibration/calibrate.ipynb #f3cfcf5b
@@ -89,13 +90,12 @@ def tabulate(
             seeds = engine.seeds.branch(index) if shape else engine.seeds
             jobs.append(Replicates(statistic.each, source, statistic.n, seeds))
         with closing(engine.run(Chain(jobs, count), len(jobs) * count)) as run:
-            return np.sort(
-                [collect(islice(run, count), max(count, n_resamples))[:, 0] for _ in jobs]
-            )
+            return np.array([collect(islice(run, count), max(count, n_resamples)) for _ in jobs])
 
     signature = Signature.of(statistic, shapes[len(shapes) // 2])
     grid = np.array([np.sum(list(shape.values())) for shape in shapes])
-    replicates = replicates_at(shapes, n_resamples, 0)
+    views = replicates_at(shapes, n_resamples, 0)
+    replicates = np.sort(views[..., 0])
     quantiles, unreliable = smooth_quantiles(replicates), []
     if len(grid) > 1:
         middles = (grid[1:] + grid[:-1]) / 2
@@ -103,8 +103,11 @@ def tabulate(
             shapes_like(shapes[0], middles), max(32, n_resamples // 10), len(grid)
         )
         expected = (quantiles_at(middle, grid, quantiles) for middle in middles)
-        unreliable = np.flatnonzero(list(map(is_misfit, fresh, expected))).tolist()
-    calibration = Calibration(signature, Tables(grid, replicates, quantiles, tuple(unreliable)))
+        unreliable = np.flatnonzero(list(map(is_misfit, fresh[..., 0], expected))).tolist()
+    kept = views if statistic.test == "combined" else None
+    calibration = Calibration(
+        signature, Tables(grid, replicates, quantiles, tuple(unreliable), kept)
+    )
     for index in unreliable:
         calibration._warn_of_gap(index)
     return calibration
@@ -115,6 +118,7 @@ def calibrate(
     *,
     n: int,
     dim: int,
+    test: str = "joint",
     p: float = 2,
     grid: ArrayLike | Mapping[str, ArrayLike] | None = None,
     n_resamples: int = 9999,
@@ -130,14 +134,14 @@ def calibrate(
       Space them so that the law changes about evenly from one to the next.
     - `n_resamples`: the number of replicates, at each point of the grid.
 
-    The other arguments are those of `gof`, which must later be given the same `null`, `p`, `solver`
-    and `accuracy`.
+    The other arguments are those of `gof`, which must later be given the same `null`, `test`, `p`,
+    `solver` and `accuracy`.
     """
     method, family = Method.checked(p, solver, accuracy), as_family(null)
     n, dim = check_count("n", n), check_count("dim", dim)
     count, engine = check_count("n_resamples", n_resamples), Engine.of(rng, executor, progress)
-    check_design(family, n, dim)
+    check_design(family, n, dim, check_choice("test", test, TESTS))
     shapes = _shapes(family, dim, grid)
     laws = [Member(family, Frame.identity(dim), shape).reference() for shape in shapes]
-    statistic = Statistic(family, n, dim, choose_effort(laws, n, method))
+    statistic = design(family, laws, n, method, test)
     return tabulate(statistic, shapes, count, engine)

@@ -5,24 +5,24 @@
 # %% auto #0
 __all__ = ['Calibration', 'StoredNull']
 
-# %% ../../nbs/api/calibration/calibration.ipynb #2679819b
+# %% ../../nbs/api/calibration/calibration.ipynb #07c9b6c1
 import math
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from .signature import Signature
-from .smoothing import quantiles_at
+from .smoothing import quantiles_at, smooth_quantiles
 from .storage import Tables, read_calibration, write_calibration
 from ..errors import AccuracyWarning, InputError, InputTypeError, warn
-from ..families.family import Family
 from ..families.groups import Params
 from ..inputs.values import FloatArray, check_real
 from ..simulation.pvalues import critical_value
+from ..statistics.combination import combined
 from ..statistics.statistic import Outcome, Statistic
-from ..transport.budget import Method
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,13 +57,20 @@ class Calibration:
             AccuracyWarning,
         )
 
-    def _null_distribution(self, shape: Params) -> FloatArray:
-        (grid, _, quantiles, unreliable), names = self._tables, list(self._signature.probe_shape)
+    @cached_property
+    def _view_quantiles(self) -> list[FloatArray]:
+        _, _, joint, _, views = self._tables
+        others = [] if views is None else list(np.sort(views, axis=1).transpose(2, 0, 1)[1:])
+        return [joint, *map(smooth_quantiles, others)]
+
+    def _replicates(self, shape: Params) -> FloatArray:
+        """A row of the views' values for each replicate."""
+        (grid, _, joint, unreliable, views), names = self._tables, list(self._signature.probe_shape)
         if list(shape) != names:
             needs = f"a value of {names[0]}, as in {names[0]}={grid[0]:g}" if names else "no shape"
             raise InputError(f"This calibration takes {needs}, and it was given {shape or 'none'}.")
         if not names:
-            return np.array(quantiles[0])
+            return joint.T if views is None else views[0]
         value = check_real(names[0], np.squeeze(shape[names[0]]))
         # An estimate on a boundary may miss the grid's end by a rounding error.
         if abs(value - np.clip(value, grid[0], grid[-1])) > 1e-8 * np.abs(grid).max():
@@ -74,17 +81,22 @@ class Calibration:
         for index in unreliable:
             if grid[index] < value < grid[index + 1]:
                 self._warn_of_gap(index)
-        return quantiles_at(value, grid, quantiles)
+        table = np.column_stack([quantiles_at(value, grid, q) for q in self._view_quantiles])
+        if views is None:
+            return table
+        ranks = views[np.abs(grid - value).argmin()].argsort(axis=0).argsort(axis=0)
+        return np.take_along_axis(table, ranks, axis=0)
 
     def critical_value(self, alpha: float = 0.05, **shape: float) -> float:
         """The value that a statistic must exceed at level `alpha`, at a shape like `theta=2`."""
-        return critical_value(alpha, self._null_distribution(shape))
+        return critical_value(alpha, combined(self._replicates(shape)))
 
     def plot(self, alpha: float = 0.05, ax: "Axes | None" = None) -> "Axes":
         """Draw the critical values over the grid or, for an exact test, the null distribution."""
         from wgof_nb.reports.nulls import CriticalValues, plot_calibration
 
-        (grid, replicates, *_), names = self._tables, list(self.grid)
+        (grid, replicates, *_, views), names = self._tables, list(self.grid)
+        replicates = replicates if views is None else np.array(list(map(combined, views)))
         fine = np.unique(np.linspace(grid[:-1], grid[1:], 8)) if len(grid) > 1 else grid
         smoothed = [self.critical_value(alpha, **dict.fromkeys(names, at)) for at in fine]
         record = CriticalValues(self.settings, alpha, names, grid, replicates, fine, smoothed)
@@ -120,14 +132,17 @@ class StoredNull:
     enough: float = math.inf
 
     @classmethod
-    def checked(cls, given: object, family: Family, n: int, dim: int, method: Method) -> Self:
-        """Refuse anything but a calibration of the test that the other arguments describe."""
+    def checked(cls, given: object, wanted: Statistic) -> Self:
+        """Refuse anything but a calibration of the `wanted` statistic."""
         if not isinstance(given, Calibration):
             raise InputTypeError(
                 f"calibration must come from calibrate, not be a {type(given).__name__}. "
                 "For a file, pass Calibration.load(path)."
             )
-        return cls(given._signature.statistic(family, n, dim, method), given)
+        statistic, views = given._signature.statistic(wanted), given._tables.views
+        if views is not None and views.shape[-1] != len(statistic.names):
+            raise InputError("The calibration was made for another group. Calibrate again.")
+        return cls(statistic, given)
 
     def replicates(self, observed: Outcome) -> FloatArray:
-        return self.calibration._null_distribution(observed.shape or {})[:, None]
+        return self.calibration._replicates(observed.shape or {})

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PROBE_ROWS', 'Signature']
 
-# %% ../../nbs/api/calibration/signature.ipynb #2addd164
+# %% ../../nbs/api/calibration/signature.ipynb #4bdbfc7e
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,7 +20,6 @@ from ..inputs.values import FloatArray
 from ..reports.summary import plain
 from ..simulation.replicates import draw
 from ..statistics.statistic import Statistic
-from ..transport.budget import Method
 from ..transport.quadrature import QUADRATURE_VERSION
 
 # %% ../../nbs/api/calibration/signature.ipynb #fe4ff32d
@@ -51,7 +50,8 @@ def _behave_alike(first: FloatArray, second: FloatArray) -> bool:
     return bool((np.abs(first - second).max(axis=1) <= 1e-4 * sizes).all())
 
 # %% ../../nbs/api/calibration/signature.ipynb #094e0b84
-def _settings(family: Family, n: int, dim: int, method: Method) -> dict[str, Any]:
+def _settings(statistic: Statistic) -> dict[str, Any]:
+    family, method = statistic.family, statistic.method
     # An object's address changes from one process to the next.
     options = {
         k: re.sub(r" at 0x\w+", "", v) if isinstance(v, str) else v
@@ -61,8 +61,9 @@ def _settings(family: Family, n: int, dim: int, method: Method) -> dict[str, Any
         "family": "a fully specified law" if family.method == "simple" else family.name,
         "options": options,
         "method": family.method,
-        "n": n,
-        "dim": dim,
+        "test": statistic.test,
+        "n": statistic.n,
+        "dim": statistic.dim,
         "p": method.p,
         "solver": method.solver,
         "accuracy": method.accuracy,
@@ -82,21 +83,21 @@ class Signature:
     @classmethod
     def of(cls, statistic: Statistic, shape: Params) -> "Signature":
         """The signature of `statistic`, whose family is probed at `shape`."""
-        family, dim, method = statistic.family, statistic.dim, statistic.method
-        settings = _settings(family, statistic.n, dim, method)
-        return cls(settings, method.effort, plain(shape), _probe(family, shape, dim))
+        probe = _probe(statistic.family, shape, statistic.dim)
+        return cls(_settings(statistic), statistic.method.effort, plain(shape), probe)
 
-    def statistic(self, family: Family, n: int, dim: int, method: Method) -> Statistic:
-        """The statistic that was calibrated, if these arguments describe it."""
-        for name, value in _settings(family, n, dim, method).items():
-            if value != self.settings[name]:
+    def statistic(self, wanted: Statistic) -> Statistic:
+        """The statistic that was calibrated, if it is the `wanted` one but for its effort."""
+        family, settings = wanted.family, {"test": "joint"} | self.settings
+        for name, value in _settings(wanted).items():
+            if value != settings[name]:
                 raise InputError(
-                    f"The calibration was made for {name}={self.settings[name]!r}, and this test "
+                    f"The calibration was made for {name}={settings[name]!r}, and this test "
                     f"has {name}={value!r}. Calibrate again, or leave calibration out."
                 )
-        if not _behave_alike(self.probe, _probe(family, self.probe_shape, dim)):
+        if not _behave_alike(self.probe, _probe(family, self.probe_shape, wanted.dim)):
             raise InputError(
                 f"The calibration was made for another null than {family.name}: its law or its "
                 "estimator differs. Calibrate again for this null, or leave calibration out."
             )
-        return Statistic(family, n, dim, replace(method, effort=self.effort))
+        return replace(wanted, method=replace(wanted.method, effort=self.effort))

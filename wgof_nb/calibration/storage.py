@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Tables', 'write_calibration', 'read_calibration']
 
-# %% ../../nbs/api/calibration/storage.ipynb #8e708992
+# %% ../../nbs/api/calibration/storage.ipynb #6cf00787
 import json
 import os
 import uuid
@@ -20,7 +20,7 @@ from ..errors import InputError, InputTypeError
 from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/calibration/storage.ipynb #f7192e65
-_FORMAT, _FORMAT_VERSION = "wgof_nb calibration", 1
+_FORMAT, _FORMAT_VERSIONS = "wgof_nb calibration", (1, 2)
 _SETTINGS = {
     **dict.fromkeys(("family", "method", "solver", "accuracy"), str),
     **dict.fromkeys(("n", "dim", "quadrature_version"), int),
@@ -36,6 +36,7 @@ class Tables(NamedTuple):
     replicates: FloatArray
     quantiles: FloatArray
     unreliable: tuple[int, ...] = ()  # intervals of the grid, each by its first point
+    views: FloatArray | None = None
 
 
 def _as_path(path: object) -> Path:
@@ -51,13 +52,18 @@ def write_calibration(path: object, signature: Signature, tables: Tables) -> Non
         raise FileNotFoundError(
             f"The folder {str(target.parent)!r} does not exist. Create it first."
         )
-    header = {"format": _FORMAT, "format_version": _FORMAT_VERSION, **vars(signature)}
+    version = 1 if tables.views is None else 2
+    header = {"format": _FORMAT, "format_version": version, **vars(signature)}
     members: dict[str, Any] = {"probe": header.pop("probe"), **tables._asdict()}
     header["unreliable"] = members.pop("unreliable")
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with draft.open("xb") as file:
-            np.savez(file, header=json.dumps(header), **members)
+            np.savez(
+                file,
+                header=json.dumps(header),
+                **{k: v for k, v in members.items() if v is not None},
+            )
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
@@ -71,7 +77,7 @@ def _require(condition: object, fault: str) -> None:
 
 
 def _check(signature: Signature, tables: Tables) -> None:
-    settings, (grid, replicates, quantiles, _) = signature.settings, tables
+    settings, (grid, replicates, quantiles, _, views) = signature.settings, tables
     _require(all(isinstance(settings[k], kind) for k, kind in _SETTINGS.items()), "bad settings")
     _require(isinstance(signature.effort, int) and 1 <= signature.effort <= 64, "bad effort")
     _require(all(a.dtype == np.float64 for a in (*tables[:3], signature.probe)), "bad number type")
@@ -81,6 +87,12 @@ def _check(signature: Signature, tables: Tables) -> None:
     _require(len(shapes) == (settings["method"] in ("bootstrap", "hybrid")), "bad shape")
     _require(all(0 <= index < len(grid) - 1 for index in tables.unreliable), "bad interval")
     _require(shapes or len(grid) == 1, "bad grid")
+    _require(
+        settings.get("test", "joint") == ("joint" if views is None else "combined"), "bad test"
+    )
+    if views is not None:
+        _require(views.ndim == 3 and views.shape[:2] == replicates.shape, "bad views")
+        _require(views.dtype == np.float64 and (views > 0).all(), "bad views")
     for table in (replicates, quantiles):
         _require(table.size and table.shape == (len(grid), replicates.shape[-1]), "bad table")
         _require((table > 0).all() and (table[:, 1:] >= table[:, :-1]).all(), "bad statistics")
@@ -90,15 +102,21 @@ def _check(signature: Signature, tables: Tables) -> None:
 def _read_archive(archive: Any) -> tuple[Signature, Tables]:
     header = json.loads(archive["header"].item())
     _require(header["format"] == _FORMAT, "another format")
-    if header["format_version"] != _FORMAT_VERSION:
+    if header["format_version"] not in _FORMAT_VERSIONS:
         raise InputError(
             f"The calibration has format version {header['format_version']!r}, and this release "
-            f"reads version {_FORMAT_VERSION}. Upgrade wgof_nb."
+            f"reads those up to {_FORMAT_VERSIONS[-1]}. Upgrade wgof_nb."
         )
     fields = header["settings"], header["effort"], header["probe_shape"]
     signature = Signature(*fields, archive["probe"])
     unreliable = tuple(map(int, header.get("unreliable", [])))
-    tables = Tables(archive["grid"], archive["replicates"], archive["quantiles"], unreliable)
+    tables = Tables(
+        archive["grid"],
+        archive["replicates"],
+        archive["quantiles"],
+        unreliable,
+        archive.get("views"),
+    )
     _check(signature, tables)
     return signature, tables
 

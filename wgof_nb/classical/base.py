@@ -31,17 +31,29 @@ class ClassicalResult(NamedTuple):
 _Statistic: TypeAlias = Callable[[FloatArray], float]
 
 
-def _compare(statistic: _Statistic, replicates: FloatArray, x: FloatArray) -> ClassicalResult:
-    return ClassicalResult(value := statistic(x), monte_carlo_pvalue(value, replicates).value)
+def _compare(
+    statistic: _Statistic, replicates: FloatArray, signs: tuple[int, ...], x: FloatArray
+) -> ClassicalResult:
+    value = statistic(x)
+    tails = [monte_carlo_pvalue(sign * value, sign * replicates).value for sign in signs]
+    return ClassicalResult(value, min(len(signs) * min(tails), 1.0))
 
 
 def simulated_test(
-    statistic: _Statistic, law: Distribution, n: int, n_resamples: int, engine: Engine
+    statistic: _Statistic,
+    law: Distribution,
+    n: int,
+    n_resamples: int,
+    engine: Engine,
+    signs: tuple[int, ...] = (1,),
 ) -> Callable[[FloatArray], ClassicalResult]:
-    """Internal: the test that compares `statistic` with its values on samples from `law`."""
+    """Internal: the test that compares `statistic` with its values on samples from `law`.
+
+    `signs=(1, -1)` makes it two-sided, with equal tails.
+    """
     job = Replicates(partial(one_by_one, statistic), law, n, engine.seeds)
     replicates = list(engine.run(job, check_count("n_resamples", n_resamples)))
-    return partial(_compare, statistic, np.array(replicates))
+    return partial(_compare, statistic, np.array(replicates), signs)
 
 # %% ../../nbs/api/classical/base.ipynb #c1f75974
 def rows_for(law: Distribution, data: object, nan_policy: str) -> FloatArray:

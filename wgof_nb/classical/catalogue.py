@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RIVALS', 'SIMULATED', 'pvalue_function']
 
-# %% ../../nbs/api/classical/catalogue.ipynb #9ed48b4d
+# %% ../../nbs/api/classical/catalogue.ipynb #e9fcd898
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TypeAlias
@@ -16,9 +16,11 @@ from .base import ClassicalResult, simulated_test
 from .kolmogorov import KhmaladzeStatistic
 from .moments import as_normal, normal_distance, require_normal
 from wgof_nb.classical.normality import (
+    bhep_statistic,
     check_royston_size,
     energy_statistic,
     henze_zirkler_test,
+    kurtosis_test,
     royston_test,
     skewness_test,
     standard_normal,
@@ -48,8 +50,14 @@ def _royston(law: Distribution | None, n: int, dim: int) -> _Plan:
     return _of_normality("royston", royston_test, law, n, dim)
 
 
-def _energy(law: Distribution | None, n: int, dim: int) -> _Plan:
-    return _of_normality("energy", (energy_statistic, standard_normal(dim)), law, n, dim)
+def _simulated(
+    name: str, statistic: Callable[[FloatArray], float], law: Distribution | None, n: int, dim: int
+) -> _Plan:
+    return _of_normality(name, (statistic, standard_normal(dim)), law, n, dim)
+
+
+def _kurtosis(x: FloatArray) -> float:
+    return kurtosis_test(x).statistic
 
 
 def _rippl_munk_sturm(law: Distribution | None, n: int, dim: int) -> _Plan:
@@ -70,11 +78,15 @@ RIVALS: Mapping[str, Callable[[Distribution | None, int, int], _Plan]] = {
     "henze_zirkler": partial(_of_normality, "henze_zirkler", henze_zirkler_test),
     "royston": _royston,
     "mardia": partial(_of_normality, "mardia", skewness_test),
-    "energy": _energy,
+    # The normal approximation of the kurtosis is far off its centre at usual sample sizes.
+    "mardia_kurtosis": partial(_simulated, "mardia_kurtosis", _kurtosis),
+    "bhep": partial(_simulated, "bhep", bhep_statistic),
+    "energy": partial(_simulated, "energy", energy_statistic),
     "rippl_munk_sturm": _rippl_munk_sturm,
     "khmaladze": _khmaladze,
 }
-SIMULATED = ("energy", "rippl_munk_sturm", "khmaladze")  # the others' p-values are formulas
+# The others' p-values are formulas.
+SIMULATED = ("mardia_kurtosis", "bhep", "energy", "rippl_munk_sturm", "khmaladze")
 
 # %% ../../nbs/api/classical/catalogue.ipynb #b3f204fe
 def _pvalue(test: _Test, x: FloatArray) -> float:
@@ -88,5 +100,6 @@ def pvalue_function(
     """A picklable function from checked rows, of shape `(n, dim)`, to the test's p-value."""
     plan = RIVALS[check_choice("test", name, RIVALS)](law, check_count("n", n, minimum=2), dim)
     if isinstance(plan, tuple):
-        plan = simulated_test(*plan, n, n_resamples, engine)
+        signs = (1, -1) if plan[0] is _kurtosis else (1,)
+        plan = simulated_test(*plan, n, n_resamples, engine, signs)
     return partial(_pvalue, plan)

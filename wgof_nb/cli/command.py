@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/api/cli/command.ipynb #06e33bb5
+# %% ../../nbs/api/cli/command.ipynb #d7a6e120
 import argparse
 import csv
 import io
@@ -24,6 +24,7 @@ from ..errors import InputError, InputTypeError, ModelError
 from ..inference.result import GofResult
 from ..inputs.values import check_choice, check_count
 from ..plugins.registry import registry
+from ..statistics.statistic import TESTS
 from ..tables.columns import read_table
 from ..tables.decoding import read_bytes
 from ..tables.layout import Format
@@ -85,6 +86,7 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
         add(f"--{key}", type=_value, metavar="VALUE", help=f"short for --option {key}=VALUE")
 
     add = parser.add_argument_group("the test").add_argument
+    add("--test", choices=TESTS, default="joint", help="combined sees more, and says what is wrong")
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
     add("--resamples", type=int, default=999, metavar="N", help="replicates (default: 999)")
     add("--seed", type=int, metavar="N", help="makes the p-value repeatable")
@@ -175,6 +177,7 @@ def _test(flags: argparse.Namespace) -> None:
         result = wgof_nb.gof(
             table.named(),
             family,
+            test=flags.test,
             p=flags.p,
             n_resamples=flags.resamples,
             rng=flags.seed,

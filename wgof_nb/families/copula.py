@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['copula_family', 'max_stable_family']
 
-# %% ../../nbs/api/families/copula.ipynb #984f3f5e
+# %% ../../nbs/api/families/copula.ipynb #f9d93033
 import math
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from inspect import signature
 from numbers import Real
 from typing import Any
@@ -81,9 +82,29 @@ def _fit_by_likelihood(residuals: FloatArray) -> Params:
         return {"theta": maximize(likelihood, *Gumbel._search_range(dim), knots=5, tolerance=1e-7)}
 
 
+@dataclass(frozen=True, eq=False)
+class _Uniforms:
+    """Read-only uniforms as a cache's key. Equal arrays are one key."""
+
+    u: FloatArray
+
+    def __hash__(self) -> int:
+        return hash(self.u[:1].tobytes())
+
+    def __eq__(self, other: Any) -> bool:
+        return np.array_equal(self.u, other.u)
+
+
+@lru_cache(maxsize=8)
+def _remembered_simplex(key: _Uniforms) -> FloatArray:
+    return log_simplex(key.u.T[1:])
+
+
 class _Logistic(Joint):
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        log_generators: FloatArray = log_simplex(u.T[1:]) + self.copula._log_radius(u[:, 0])
+        is_reused = not u.flags.writeable and u.base is None and u.size <= 2**20
+        shares = _remembered_simplex(_Uniforms(u)) if is_reused else log_simplex(u.T[1:])
+        log_generators: FloatArray = shares + self.copula._log_radius(u[:, 0])
         log_generators *= -1 / self.copula.theta
         return log_generators.T
 

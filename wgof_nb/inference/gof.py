@@ -5,34 +5,38 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #1f3eaa83
+# %% ../../nbs/api/inference/gof.ipynb #747d46f2
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
 from ..calibration.calibration import Calibration, StoredNull
 from ..families.family import Family, estimate
+from .blind_spot import warn_of_blind_spot
 from .cautions import warn_of_ties, warn_of_units
 from .distance import warn_of_inaccuracy
 from .result import GofResult
 from ..inputs.adequacy import check_dimension, check_rows, check_spread
 from ..inputs.sample import Sample, as_sample
-from ..inputs.values import Seed, check_count
+from ..inputs.values import Seed, check_choice, check_count
 from ..plugins.lookup import as_family
 from ..simulation.engine import Engine
+from ..statistics.design import check_test_size, design, fewest_rows, null_dimension
 from ..statistics.judging import Null, SimulatedNull, judge
-from ..statistics.statistic import Statistic, choose_effort, fewest_rows, null_dimension
-from ..transport.budget import Method, check_size
+from ..statistics.lens import Bearings
+from ..statistics.statistic import TESTS, Statistic
+from ..transport.budget import Method
 
 # %% ../../nbs/api/inference/gof.ipynb #31335e94
-def check_sample(sample: Sample, family: Family) -> None:
+def check_sample(sample: Sample, family: Family, test: str) -> None:
     """Internal: refuse data that `family` cannot be tested on."""
     if family.method == "simple":
         check_dimension(sample, null_dimension(family, sample.dim))
     purpose = f"to test this null in {sample.dim} dimension(s)"
     check_rows(sample, fewest_rows(family, sample.dim), purpose)
-    check_size(sample.n, sample.dim)
+    check_test_size(sample.n, sample.dim, test)
     check_spread(sample, full_rank=sample.n > sample.dim)
 
 # %% ../../nbs/api/inference/gof.ipynb #0c14053c
@@ -46,6 +50,7 @@ def gof(
     data: object,
     null: object = "normal",
     *,
+    test: str = "joint",
     p: float = 2,
     n_resamples: int = 999,
     rng: Seed = None,
@@ -62,6 +67,8 @@ def gof(
     - `data`: shape `(n, d)`, or `(n,)` for one variable; an array, a list or a data frame.
     - `null`: the name of a family or a `Family`, whose parameters are estimated; or a fully
       specified law, as for `wasserstein`.
+    - `test`: `"joint"` is the paper's test, on the transport distance alone. `"combined"` adds
+      views of columns and directions, sees more, says what is wrong, and takes large samples.
     - `p`, `solver`, `accuracy`: as for `wasserstein`.
     - `n_resamples`: the number of simulated samples behind the p-value.
     - `rng`: a seed or a `Generator`. It drives the replicates only, never the statistic.
@@ -71,27 +78,31 @@ def gof(
     - `executor`: where replicates run; by default, on threads that use every core.
     - `progress`: `None` shows a bar on long work in a terminal or a notebook.
     """
-    method = Method.checked(p, solver, accuracy)
+    method, test = Method.checked(p, solver, accuracy), check_choice("test", test, TESTS)
     n_resamples = check_count("n_resamples", n_resamples)
     enough = _larger_to_stop(early_stop)
     sample, family = as_sample(data, nan_policy=nan_policy), as_family(null)
-    check_sample(sample, family)
+    check_sample(sample, family, test)
     engine = Engine.of(rng, executor, progress)
 
     distribution: Null
     if calibration is None:
         member, _ = estimate(family, sample.values)
         source = member.source(reference := member.reference(), method.p)
-        method = choose_effort([reference], sample.n, method)
-        statistic = Statistic(family, sample.n, sample.dim, method)
+        statistic = design(family, [reference], sample.n, method, test)
+        statistic = replace(statistic, bearings=Bearings.of(member.frame))
         distribution = SimulatedNull(statistic, source, n_resamples, enough, engine)
     else:
-        distribution = StoredNull.checked(calibration, family, sample.n, sample.dim, method)
+        statistic = Statistic(family, sample.n, sample.dim, method, test)
+        distribution = StoredNull.checked(calibration, statistic)
+        statistic = distribution.statistic
 
-    found = distribution.statistic.measure(sample.values)
+    found = statistic.measure(sample.values)
     warn_of_units(sample, found)
     if calibration is None or found.solution.shortfall:
         warn_of_inaccuracy(found.solution, found.error.likely, method, "The p-value stays valid.")
-    verdict = judge(distribution.statistic.outcome(found), distribution)
-    warn_of_ties(sample, distribution.statistic, found, verdict.replicates)
-    return GofResult(sample, found, verdict, calibrated=calibration is not None)
+    verdict = judge(statistic.outcome(found), distribution)
+    warn_of_ties(sample, statistic, found, verdict.table[1:])
+    if test == "joint" and verdict.has_passed:
+        warn_of_blind_spot(sample, statistic, engine.seeds.branch(0))
+    return GofResult(sample, statistic, found, verdict, calibrated=calibration is not None)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GofResult']
 
-# %% ../../nbs/api/inference/result.ipynb #e5a1ea92
+# %% ../../nbs/api/inference/result.ipynb #68358435
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
@@ -17,11 +17,13 @@ from ..errors import InputError
 from ..families.groups import Params
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
-from ..reports.summary import Summary, as_html, as_text, plain
+from ..reports.summary import Summary, View, as_html, as_text, plain
 from ..simulation.pvalues import critical_value
+from ..statistics.combination import without_stronger_views
+from ..statistics.findings import Finding, explain, quantiles_with_band
 from ..statistics.judging import Verdict
 from ..statistics.misfit import misfit
-from ..statistics.statistic import Measurement
+from ..statistics.statistic import Measurement, Statistic
 from ..transport.cells import Cells, find_cells
 from ..transport.quadrature import weighted_points
 
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from wgof_nb.reports.figure import Panels
+    from wgof_nb.reports.quantiles import Quantiles
     from wgof_nb.reports.transport import Plan
 
 # %% ../../nbs/api/inference/result.ipynb #44e54441
@@ -39,16 +42,28 @@ class GofResult:
     """The outcome of a Wasserstein goodness-of-fit test. `gof` makes it."""
 
     def __init__(
-        self, sample: Sample, measurement: Measurement, verdict: Verdict, *, calibrated: bool
+        self,
+        sample: Sample,
+        statistic: Statistic,
+        measurement: Measurement,
+        verdict: Verdict,
+        *,
+        calibrated: bool,
     ) -> None:
         self._sample, self._measurement = sample, measurement
+        self._table, self._names = verdict.table, statistic.names
+        self._adjusted = verdict.adjusted_pvalues()
         member, law = measurement.member, measurement.reference
-        self.statistic: float = measurement.solution.cost
+        self.statistic: float = verdict.statistic
         self.pvalue: float = verdict.pvalue.value
         self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
         self.null_distribution: FloatArray = verdict.replicates
         self.stopped_early, self.calibrated = verdict.stopped_early, calibrated
-        self.method, self.exact = member.family.method, member.family.exact
+        self.test, self.method, self.exact = (
+            statistic.test,
+            member.family.method,
+            statistic.is_exact,
+        )
         self.p = measurement.problem.method.p
         self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
         self.rows, self.n_omitted = sample.rows, sample.n_omitted
@@ -59,8 +74,31 @@ class GofResult:
 
     @property
     def statistic_error(self) -> float:
-        """A bound on the numerical error in `statistic` that is seldom exceeded."""
+        """A bound on the numerical error in the transport cost that is seldom exceeded."""
         return self._measurement.error.bound
+
+    def _explain(self, view: str) -> Finding:
+        assert self._measurement.sight is not None
+        return explain(view, self._measurement.sight, self.columns, self._table)
+
+    @cached_property
+    def views(self) -> dict[str, View]:
+        """Each view's statistic, adjusted p-value and finding, from the most striking one down."""
+        found: dict[str, View] = {}
+        for index in np.argsort(-without_stronger_views(self._table), kind="stable"):
+            name, pvalue = self._names[index], self._adjusted[index]
+            if name not in found:
+                stands_out = self.test == "combined" and pvalue <= 0.05
+                value = float(self._table[0, self._names.index(name)])
+                found[name] = View(
+                    value, pvalue, self._explain(name).sentence if stands_out else ""
+                )
+        return found
+
+    def _for_every_row(self, values: FloatArray) -> FloatArray:
+        spread = np.zeros(self.n)
+        spread[self._measurement.part] = values
+        return spread
 
     @cached_property
     def _cells(self) -> Cells:
@@ -68,8 +106,11 @@ class GofResult:
 
     @property
     def contributions(self) -> FloatArray:
-        """The cost of moving each row that was used; they sum to `statistic`."""
-        return self._cells.costs
+        """The cost of moving each row that was used; they sum to the joint statistic.
+
+        The combined test moves 512 rows at most. The others have zero here and in `misfit`.
+        """
+        return self._for_every_row(self._cells.costs)
 
     @cached_property
     def misfit(self) -> FloatArray:
@@ -78,7 +119,7 @@ class GofResult:
         Under the null about one row in twenty is above 1, in the tails as in the centre. It
         describes the fit, and is no test of a single row. The first use solves a few null samples.
         """
-        return misfit(self._measurement, self.contributions)
+        return self._for_every_row(misfit(self._measurement, self._cells.costs))
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that `statistic` must exceed for a rejection at level `alpha`."""
@@ -94,7 +135,8 @@ class GofResult:
         method = self._measurement.problem.method
         settings = {"solver": method.solver, "accuracy": method.accuracy}
         more = {name: getattr(self, name) for name in ("statistic_error", "contributions")}
-        return dict(plain(self._summary()._asdict() | settings | more))
+        views = {"views": {name: view._asdict() for name, view in self.views.items()}}
+        return dict(plain(self._summary()._asdict() | settings | more | views))
 
     @overload
     def plot(self, panel: None = None, *, columns: _Pair = None, ax: None = None) -> "Panels": ...
@@ -107,24 +149,38 @@ class GofResult:
     ) -> "Axes | Panels":
         """Draw where the model fails: every panel in a new figure, or one of them.
 
-        - `panel`: `"transport"` (the data over the fitted law; a Q-Q plot for one variable),
-          `"null"` (the statistic among its replicates) or `"rows"` (those of largest `misfit`).
-        - `columns`: the two to draw, by name or position; by default, the most telling.
-        - `ax`: the matplotlib `Axes` to draw one panel in, which by default is `"transport"`.
+        - `panel`: `"view"` (for the combined test: a Q-Q plot of its main finding), `"transport"`
+          (the data over the fitted law; a Q-Q plot for one variable), `"null"` (the statistic
+          among its replicates) or `"rows"` (those of largest `misfit`).
+        - `columns`: the two for `"transport"`, by name or position; by default, the most telling.
+        - `ax`: the matplotlib `Axes` to draw one panel in, which by default is the first.
 
         It returns the panel's `Axes` or, for the whole figure, an array of them in the order above.
+        The combined test's figure has a transport panel for two to five columns only.
         """
         from wgof_nb.reports.figure import plot_result
 
-        return plot_result(self._summary(), self._plan, panel, columns, ax)
+        return plot_result(self._summary(), self._plan, self._quantiles, panel, columns, ax)
+
+    def _quantiles(self) -> "Quantiles":
+        from wgof_nb.reports.quantiles import Quantiles
+
+        name, view = next(iter(self.views.items()))
+        finding, sight = (
+            self._explain(name if view.finding else "worst column"),
+            self._measurement.sight,
+        )
+        assert sight is not None
+        return Quantiles(view.finding, finding.label, *quantiles_with_band(finding, sight))
 
     def _plan(self) -> "Plan":
         from wgof_nb.reports.transport import Plan
 
         restore = self._measurement.member.frame.restore
         points, weights = weighted_points(self._measurement.reference, 2**15, 0, deep=False)
-        moves = self._sample.values, restore(self._cells.centres), self.misfit
-        return Plan(self.columns, self.rows, *moves, restore(points), weights)
+        part = self._measurement.part
+        moves = self._sample.values[part], restore(self._cells.centres), self.misfit[part]
+        return Plan(self.columns, self.rows[part], *moves, restore(points), weights)
 
     def _summary(self) -> Summary:
         family = self._measurement.member.family

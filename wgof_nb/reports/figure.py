@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Panels', 'plot_result']
 
-# %% ../../nbs/api/reports/figure.ipynb #213068f0
+# %% ../../nbs/api/reports/figure.ipynb #b22fb9e1
+import itertools
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -19,7 +20,8 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..inputs.values import check_choice
 from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, shortened
-from .nulls import draw_null
+from .nulls import draw_null, statistic_label
+from .quantiles import Quantiles, draw_finding
 from .summary import Summary, name_with_options
 from .transport import Plan, draw_moves, draw_quantiles
 from ..statistics.misfit import UNUSUAL_SHARE, telling_pairs
@@ -28,7 +30,13 @@ from ..statistics.misfit import UNUSUAL_SHARE, telling_pairs
 def _draw_statistic(ax: Axes, result: Summary) -> None:
     has_critical_value = not result.stopped_early and result.n_resamples >= 19
     alpha = 0.05 if has_critical_value else None
-    draw_null(ax, result.null_distribution, result.p, alpha, result.statistic)
+    draw_null(
+        ax,
+        result.null_distribution,
+        statistic_label(result.test, result.p),
+        alpha,
+        result.statistic,
+    )
     stopped = ", stopped early" if result.stopped_early else ""
     ax.set_title(f"p-value {result.pvalue:.3g}{stopped}", fontsize="medium")
 
@@ -42,7 +50,7 @@ def _draw_worst_rows(ax: Axes, plan: Plan) -> None:
     ax.set_ylim(len(worst) - 0.4, -0.6)
     ax.set(xlabel="cost / usual limit at that place", ylabel="row (from 0)")
     count, expected = np.count_nonzero(plan.misfit > 1), UNUSUAL_SHARE * len(plan.rows)
-    ax.set_title(f"{count:,} unusual; about {expected:,.0f} expected by chance", fontsize="medium")
+    ax.set_title(f"{count:,} unusual; about {expected:,.0f} expected by chance", fontsize="small")
 
 # %% ../../nbs/api/reports/figure.ipynb #ce36cb2b
 _Lazy: TypeAlias = Callable[[], Plan]
@@ -70,39 +78,57 @@ def _pairs(result: Summary, plan: _Lazy, columns: Any) -> Sequence[tuple[int, in
     return telling_pairs(plan().values, plan().centres, plan().misfit)[:2]
 
 
-def _draw(ax: Axes, result: Summary, plan: _Lazy, panel: str, pair: tuple[int, int] | None) -> Axes:
-    if panel == "null":
-        _draw_statistic(ax, result)
-    elif panel == "rows":
-        _draw_worst_rows(ax, plan())
-    elif pair is None:
+def _draw_transport(plan: _Lazy, pair: tuple[int, int] | None, ax: Axes) -> None:
+    if pair is None:
         draw_quantiles(ax, plan())
     else:
         draw_moves(ax, plan(), pair)
-    return ax
 
-# %% ../../nbs/api/reports/figure.ipynb #5f942d73
+# %% ../../nbs/api/reports/figure.ipynb #913973a2
 Panels: TypeAlias = NDArray[np.object_]
 
 
-def plot_result(
-    result: Summary, plan: _Lazy, panel: object, columns: object, ax: object
-) -> Axes | Panels:
-    """What a result's `plot` draws. The `plan` takes solves, so it is made only if needed."""
-    plan = cache(plan)
-    name = "transport" if panel is None else panel
-    name = check_choice("panel", name, ("transport", "null", "rows"))
-    pairs = _pairs(result, plan, columns) if name == "transport" or columns is not None else [None]
-    if panel is not None or ax is not None:
-        return _draw(axes_or_new(ax), result, plan, name, pairs[0])
+_MOST_COLUMNS_FOR_ARROWS = 5  # with more, every arrow points inwards, whatever the fault
 
-    figure = plt.figure(figsize=(5.5 + 4 * len(pairs), 5.2), layout="constrained")
-    grid = figure.add_gridspec(2, len(pairs) + 1, width_ratios=[*[1.5] * len(pairs), 1])
-    cells = [(grid[:, index], "transport", pair) for index, pair in enumerate(pairs)]
-    cells += [(grid[0, -1], "null", None), (grid[1, -1], "rows", None)]
-    panels = [
-        _draw(figure.add_subplot(cell), result, plan, kind, pair) for cell, kind, pair in cells
-    ]
+
+def plot_result(
+    result: Summary,
+    plan: _Lazy,
+    quantiles: Callable[[], Quantiles],
+    panel: object,
+    columns: object,
+    ax: object,
+) -> Axes | Panels:
+    """What a result's `plot` draws. The `plan` and the `quantiles` are made only if needed."""
+    plan, is_combined = cache(plan), result.test == "combined"
+    if panel == "view" and not is_combined:
+        raise InputError('The panel "view" shows a finding. Run gof with test="combined".')
+    first = "view" if is_combined and columns is None else "transport"
+    name = check_choice(
+        "panel", first if panel is None else panel, ("view", "transport", "null", "rows")
+    )
+    is_single = panel is not None or ax is not None
+    has_arrows = name == "transport" or columns is not None
+    has_arrows |= not is_single and 1 < result.dim <= _MOST_COLUMNS_FOR_ARROWS
+    pairs = _pairs(result, plan, columns) if has_arrows else []
+    moves: list[Any] = [partial(_draw_transport, plan, pair) for pair in pairs]
+    painters: dict[str, list[Callable[[Axes], None]]] = {
+        "view": [lambda ax: draw_finding(ax, quantiles())] * is_combined,
+        "transport": moves[:1] if is_combined else moves,
+        "null": [lambda ax: _draw_statistic(ax, result)],
+        "rows": [lambda ax: _draw_worst_rows(ax, plan())],
+    }
+    if is_single:
+        painters[name][0](axes := axes_or_new(ax))
+        return axes
+
+    large = len(painters["view"] + painters["transport"])
+    figure = plt.figure(figsize=(5.5 + 4 * large, 5.2), layout="constrained")
+    grid = figure.add_gridspec(2, large + 1, width_ratios=[*[1.5] * large, 1])
+    cells = [*(grid[:, index] for index in range(large)), grid[0, -1], grid[1, -1]]
+    panels = [figure.add_subplot(cell) for cell in cells]
+    for paint, axes in zip(itertools.chain(*painters.values()), panels, strict=True):
+        paint(axes)
     null = shortened(name_with_options(result.null, result.options), 80)
     figure.suptitle(f"Null hypothesis: {null}", **LITERAL)
     return np.array(panels, dtype=object)

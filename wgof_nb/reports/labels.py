@@ -24,12 +24,15 @@ class Look(NamedTuple):
 
 
 LOOKS = {
+    "combined": Look("Combined", "#000000", "o", "-"),
     "w2": Look("Wasserstein, $p = 2$", "#0072B2", "o", "-"),
     "w1": Look("Wasserstein, $p = 1$", "#D55E00", "s", "-"),
     "energy": Look("Energy", "#009E73", "^"),
     "henze_zirkler": Look("Henze-Zirkler", "#CC79A7", "v"),
     "royston": Look("Royston", "#E69F00", "D"),
-    "mardia": Look("Mardia", "#56B4E9", "P"),
+    "mardia": Look("Mardia's skewness", "#56B4E9", "P"),
+    "mardia_kurtosis": Look("Mardia's kurtosis", "#56B4E9", "X", ":"),
+    "bhep": Look("BHEP", "#CC79A7", "<", ":"),
     "rippl_munk_sturm": Look("Rippl-Munk-Sturm", "#009E73", "X", ":"),
     "khmaladze": Look("Khmaladze", "#000000", "*", ":"),
 }

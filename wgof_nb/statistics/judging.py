@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['collect', 'Null', 'SimulatedNull', 'Verdict', 'judge']
 
-# %% ../../nbs/api/statistics/judging.ipynb #85b9500d
+# %% ../../nbs/api/statistics/judging.ipynb #44eb26d6
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -19,6 +19,7 @@ from ..inputs.values import FloatArray
 from ..simulation.engine import Engine
 from ..simulation.pvalues import PValue, sequential_pvalue
 from ..simulation.replicates import Replicates
+from .combination import combined, without_stronger_views
 from .statistic import Outcome, Statistic
 
 # %% ../../nbs/api/statistics/judging.ipynb #2810e4d5
@@ -73,11 +74,15 @@ class SimulatedNull:
     engine: Engine
 
     def _until_exceeded(self, outcomes: Iterable[Outcome], observed: Outcome) -> Iterator[Outcome]:
-        larger = 0
-        for outcome in outcomes:
+        table = np.empty((self.count + 1, len(observed.values)))
+        table[0] = observed.values
+        for drawn, outcome in enumerate(outcomes, 1):
             yield outcome
-            if (larger := larger + (outcome.values[0] >= observed.values[0])) >= self.enough:
-                return
+            table[drawn] = outcome.values
+            if drawn >= self.enough:
+                statistics = combined(table[: drawn + 1])
+                if np.count_nonzero(statistics[1:] >= statistics[0]) >= self.enough:
+                    return
 
     def replicates(self, observed: Outcome) -> FloatArray:
         job = Replicates(self.statistic.each, self.source, self.statistic.n, self.engine.seeds)
@@ -88,13 +93,28 @@ class SimulatedNull:
 class Verdict(NamedTuple):
     """Where a sample's statistic stands among its replicates."""
 
+    statistic: float
     pvalue: PValue
     replicates: FloatArray
     stopped_early: bool
+    table: FloatArray  # the views' values: the sample's, and then each replicate's
+
+    @property
+    def has_passed(self) -> bool:
+        """Whether the test could have rejected at the 5% level, and did not."""
+        return self.pvalue.value > 0.05 and (self.stopped_early or len(self.replicates) >= 19)
+
+    def adjusted_pvalues(self) -> list[float]:
+        """For each column of `table`, a p-value that allows for the others."""
+        larger = (self.replicates[:, None] >= without_stronger_views(self.table)).sum(axis=0)
+        itself = not self.stopped_early
+        return list(map(float, (larger + itself) / (len(self.replicates) + itself)))
 
 
 def judge(observed: Outcome, null: Null) -> Verdict:
     """The step that `gof` and `power` share."""
-    value, replicates = observed.values[0], null.replicates(observed)[:, 0]
+    statistics = combined(table := np.vstack([observed.values, null.replicates(observed)]))
+    value, replicates = float(statistics[0]), statistics[1:]
     stopped = bool(np.count_nonzero(replicates >= value) >= null.enough)
-    return Verdict(sequential_pvalue(value, replicates, null.enough), replicates, stopped)
+    pvalue = sequential_pvalue(value, replicates, null.enough)
+    return Verdict(value, pvalue, replicates, stopped, table)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['power']
 
-# %% ../../nbs/api/studies/power.ipynb #4eb77fea
+# %% ../../nbs/api/studies/power.ipynb #b7257abb
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
@@ -29,8 +29,7 @@ from wgof_nb.inputs.values import (
 from ..plugins.lookup import as_family
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain, Replicates
-from ..statistics.statistic import check_design
-from .contenders import TESTS, Study, prepare
+from .contenders import CONTENDERS, Study, prepare
 from .rates import PowerResult
 
 # %% ../../nbs/api/studies/power.ipynb #e7424c38
@@ -47,7 +46,7 @@ def _as_names(tests: object) -> list[str]:
     names = [tests] if isinstance(tests, str) else tests
     if not isinstance(names, Iterable) or not (names := list(names)):
         raise InputTypeError(f'tests must be a list of names, such as ["w1", "w2"], not {tests!r}.')
-    return list(dict.fromkeys(check_choice("test", name, TESTS) for name in names))
+    return list(dict.fromkeys(check_choice("test", name, CONTENDERS) for name in names))
 
 
 def _apply_all(
@@ -75,16 +74,16 @@ def power(
 
     - `alternative`: the fully specified law of the samples; or, for a curve, a dict from numbers
       to such laws.
-    - `tests`: `"w1"`, `"w2"`, or names of functions in `wgof_nb.classical`.
+    - `tests`: `"combined"`; `"w1"` and `"w2"`, the joint test at each order; or rivals: the names
+      of functions in `wgof_nb.classical`, and `"mardia_kurtosis"`. `"mardia"` is his skewness test.
     - `n_resamples`: the replicates behind a null distribution. The default is 1,999; or 499 at each
       point of a grid; or at most 199 for each sample, if the family has several shape parameters.
-    - `calibrations`: null distributions that are already made, at most one for each `p`.
+    - `calibrations`: null distributions that are already made, at most one for each test.
     """
     family, (at, laws), names = as_family(null), _as_laws(alternative), _as_names(tests)
     n, n_samples = check_count("n", n), check_count("n_samples", n_samples)
     if n_resamples is not None:
         n_resamples = check_count("n_resamples", n_resamples)
-    check_design(family, n, laws[0].dim)
     engine = Engine.of(rng, executor, progress)
     study = Study(family, laws, n, check_level(alpha), n_resamples, engine)
     contenders = prepare(study, names, calibrations)

@@ -78,7 +78,7 @@ def measure_size(law: Law, size: int, accuracy: str) -> int:
 LARGEST_N = {1: 200_000, 2: 100_000, 3: 50_000, 5: 20_000, 10: 10_000, 64: 5_000}  # by dimension
 
 
-def check_size(n: int, dim: int) -> None:
+def check_size(n: int, dim: int, remedy: str = "") -> None:
     """Refuse a problem that is too large to solve."""
     if dim > max(LARGEST_N):
         raise InputError(
@@ -89,5 +89,6 @@ def check_size(n: int, dim: int) -> None:
     if n > largest:
         raise InputError(
             f"There are {n:,} rows, and with {dim} column(s) at most {largest:,} are supported. "
-            "Test a random subset of the rows."
+            + (f"{remedy} Or test" if remedy else "Test")
+            + " a random subset of the rows."
         )

@@ -1,0 +1,62 @@
+"""What the studies share: named cases, whose results are stored one by one."""
+
+import json
+import sys
+import time
+import warnings
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+RESULTS = Path(__file__).parent / "results"
+ALPHA = 0.05
+
+
+def load(study: str) -> dict[str, dict]:
+    """A study's stored results, by case."""
+    path = RESULTS / f"{study}.json"
+    return json.loads(path.read_text()) if path.exists() else {}
+
+
+def run(study: str, cases: Mapping[str, Callable[[int], dict]]) -> None:
+    """Run the cases that are not stored yet. Each is a function of a seed that its name fixes."""
+    for name, case in cases.items():
+        if name in load(study):
+            continue
+        start = time.process_time()
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = case(zlib.crc32(name.encode()))
+        found["warnings"] = sorted({str(warning.message) for warning in caught})
+        found["cpu_seconds"] = round(time.process_time() - start)
+        stored = load(study) | {name: found}
+        lines = (f" {json.dumps(key)}: {json.dumps(stored[key])}" for key in cases if key in stored)
+        (RESULTS / f"{study}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        print(name, found, flush=True)
+
+
+def main(studies: Mapping[str, Mapping[str, Callable[[int], dict]]]) -> None:
+    """Run the studies that the command line names, or all."""
+    for study in sys.argv[1:] or studies:
+        run(study, studies[study])
+
+
+def rates(pvalues: np.ndarray, levels: Iterable[float] = (0.05, 0.1, 0.25)) -> list[float]:
+    return [round(float(np.mean(pvalues <= level)), 4) for level in levels]
+
+
+def level_band(level: float, samples: int, shared: int | None, coverage: float) -> np.ndarray:
+    """Where a correct test's measured level falls, if its samples share `shared` replicates."""
+    if shared is None:
+        return np.divide(stats.binom(samples, level).interval(coverage), samples)
+    rank = round(level * (shared + 1))
+    return np.divide(stats.betabinom(samples, rank, shared + 1 - rank).interval(coverage), samples)
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    """A Markdown table, with numbers to two decimals."""
+    lines = [header := list(header), ["---"] * len(header), *rows]
+    cells = ([f"{c:.2f}" if isinstance(c, float) else str(c) for c in line] for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
