@@ -7,7 +7,7 @@ DEVELOPMENT := .venv/development.stamp
 # Exported modules are linted but never formatted: their text comes from the notebooks.
 FORMATTED := $(wildcard nbs tests examples tools)
 
-.PHONY: docs lab demo test test-slow benchmark paper lint format export check-export
+.PHONY: docs lab demo test test-slow benchmark paper studies lint format export check-export
 
 demo: $(RUNTIME)
 	$(BIN)/python examples/demo.py
@@ -31,6 +31,11 @@ benchmark: $(DEVELOPMENT)
 paper: $(DEVELOPMENT)
 	$(BIN)/python nbs/paper/study.py full
 	$(BIN)/nbdev-test nbs/paper --save --n-workers 0
+
+# Resumes where it stopped. To run a case again, delete its line in nbs/studies/results.
+studies: $(DEVELOPMENT)
+	cd nbs/studies && ../../$(BIN)/python combined.py
+	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
 
 docs: $(DEVELOPMENT)
 	$(BIN)/python tools/build_docs.py

@@ -14,6 +14,8 @@ website:
         contents:
           - tutorials/*.ipynb
           - choosing.ipynb
+      - section: Studies
+        contents: studies/*.ipynb
       - section: The paper
         contents: paper/*.ipynb
       - section: Benchmarks

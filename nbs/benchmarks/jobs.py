@@ -107,25 +107,21 @@ def side_by_side(dim: int, works: dict[str, dict], rounds: int) -> dict:
 
 
 def combined_and_joint(dim: int, rounds: int) -> dict:
-    """CPU seconds for a whole default test of true normal data, with and without its parts."""
+    """CPU seconds for a whole default test of true normal data, and for the joint one's check."""
     from unittest.mock import patch
 
     import numpy as np
 
-    def unchecked(run):
-        with patch("wgof_nb.inference.gof.warn_of_blind_spot"):
-            run()
+    from wgof_nb.inference.blind_spot import warn_of_blind_spot
 
-    joint = _our_test(dim, 1000)
-    runs = {
-        "joint": joint,
-        "unchecked": partial(unchecked, joint),
-        "combined": _our_test(dim, 1000, test="combined"),
-    }
-    for run in (joint, runs["combined"]):
+    runs, checks = {test: _our_test(dim, 1000, test=test) for test in ("joint", "combined")}, []
+    for run in runs.values():
         run(1)
-    turns = [{name: timed(run).cpu for name, run in runs.items()} for _ in range(rounds)]
-    return {name: np.median([turn[name] for turn in turns]) for name in runs}
+    with patch("wgof_nb.inference.gof.warn_of_blind_spot") as check:
+        check.side_effect = lambda *given: checks.append(timed(warn_of_blind_spot, *given).cpu)
+        turns = [{name: timed(run).cpu for name, run in runs.items()} for _ in range(rounds)]
+    medians = {name: np.median([turn[name] for turn in turns]) for name in runs}
+    return medians | {"check": np.median(checks)}
 
 
 def combined_growth(dim: int, sizes: list[int], repeats: int) -> dict:

@@ -76,7 +76,7 @@ def large() -> list[dict]:
 
 def combined() -> list[dict]:
     return [
-        *(measure(jobs.combined_and_joint, dim=dim, rounds=3) for dim in DIMENSIONS),
+        *(measure(jobs.combined_and_joint, dim=dim, rounds=TURNS) for dim in DIMENSIONS),
         measure(jobs.combined_growth, dim=5, sizes=[200, 2000, 20_000], repeats=200),
         measure(jobs.combined_growth, cores=2, dim=3, sizes=[1_000_000], repeats=20),
     ]

@@ -222,7 +222,7 @@ def test_damage_anywhere_is_an_error_or_harmless(exact, tmp_path):
     [
         (
             "header",
-            lambda text: json.dumps(json.loads(str(text)) | {"format_version": 2}),
+            lambda text: json.dumps(json.loads(str(text)) | {"format_version": 99}),
             "Upgrade",
         ),
         ("header", lambda text: json.dumps(json.loads(str(text)) | {"settings": {}}), "damaged"),

@@ -24,7 +24,8 @@ from wgof_nb.simulation.engine import Engine
 
 R_DATA = Path(__file__).parents[1] / "data" / "r"
 R_CASES = json.loads((R_DATA / "expected.json").read_text())["cases"]
-NORMALITY = ("henze_zirkler", "royston", "mardia", "energy")
+NORMALITY = ("henze_zirkler", "royston", "mardia", "energy", "bhep")
+PUBLIC = [name for name in RIVALS if name != "mardia_kurtosis"]  # power alone simulates that one
 STANDARD = Normal([0, 0], np.eye(2))
 CORRELATED = Normal([1, -2], [[4, 1.2], [1.2, 1]])
 MIXTURE = Mixture([STANDARD, Normal([3, 3], np.eye(2))], [0.5, 0.5])
@@ -181,7 +182,7 @@ def test_level_and_power(name, law):
     assert pvalue(np.exp(law.sample(n, rng))) <= 0.01
 
 
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_prepared_test_survives_pickling_and_matches_the_public_one(name):
     with ThreadPoolExecutor(1) as pool:
         pvalue = pickle.loads(pickle.dumps(prepare(name, CORRELATED, 30, 2, executor=pool)))
@@ -203,7 +204,7 @@ def test_memory_is_far_below_a_square_matrix(name, dim):
     assert peak < 8 * n**2 / 3
 
 
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_shared_input_checks(name):
     x = CORRELATED.sample(30, rng=0)
     gappy = np.vstack([x, [np.nan, 0]])
@@ -256,3 +257,11 @@ def test_a_test_that_does_not_apply_is_refused_before_simulating(name, law, n, m
         pass
     with pytest.raises(InputError, match=message):
         prepare(name, law, n, 2, executor=closed)
+
+
+def test_bhep_is_a_distance_between_characteristic_functions():
+    x = np.random.default_rng(0).exponential(size=30)
+    t, weights = np.polynomial.hermite_e.hermegauss(80)
+    gaps = np.exp(1j * np.outer(t, stats.zscore(x))).mean(axis=1) - np.exp(-(t**2) / 2)
+    expected = 30 * weights @ np.abs(gaps) ** 2 / np.sqrt(2 * np.pi)
+    assert classical.bhep(x, n_resamples=1).statistic == pytest.approx(expected, rel=1e-8)

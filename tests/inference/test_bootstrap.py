@@ -13,6 +13,7 @@ from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import InputError, InputTypeError, ModelError, ModelWarning
 from wgof_nb.families import Family, Group
 from wgof_nb.families.family import estimate
+from wgof_nb.simulation.engine import Seeds
 from wgof_nb.statistics.statistic import Statistic
 from wgof_nb.transport.budget import Method
 
@@ -150,18 +151,19 @@ def test_a_hybrid_test_is_free_of_units(unit):
 
 @pytest.mark.parametrize("failure", [lambda: 1 / 0, lambda: {"power": np.nan}, lambda: None])
 def test_failed_fits_are_counted_and_can_only_raise_the_pvalue(failure):
-    failed = []
-
     def fit(x):
         if x[0] < np.quantile(x, 0.04) and x[0] != WAITS[0]:
-            failed.append(x)
             return failure()
         return fit_weibull(x)
 
     with pytest.warns(ModelWarning, match="replicates failed.*'weibull'") as caught:
         result = gof(WAITS, replace(BOOTSTRAP, fit=fit), n_resamples=199, rng=0)
-    assert f"{len(failed)} of 199" in str(caught[0].message)
-    assert (result.n_resamples, np.isinf(result.null_distribution).sum()) == (199, len(failed))
+    # Other steps of the test also fit samples, so the count is that of the replicates' own seeds.
+    source, seeds = result.fitted, Seeds.of(0)
+    replicates = [source.sample(len(WAITS), seeds[index]) for index in range(199)]
+    count = sum(x[0, 0] < np.quantile(x, 0.04) for x in replicates)
+    assert f"{count} of 199" in str(caught[0].message)
+    assert (result.n_resamples, np.isinf(result.null_distribution).sum()) == (199, count)
     assert result.pvalue >= gof(WAITS, BOOTSTRAP, n_resamples=199, rng=0).pvalue
 
 

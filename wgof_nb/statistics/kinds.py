@@ -25,12 +25,12 @@ def _clusters(centres: Sequence[float], shares: Sequence[float], levels: FloatAr
 @lru_cache(maxsize=4)
 def _model_shapes(n: int) -> list[tuple[str, FloatArray]]:
     u, z = ranks_for(n).levels, ranks_for(n).scores
-    skewed = [special.gammaincinv(k, u) for k in (0.5, 1, 2, 4, 8, 16, 50)]
+    skewed = [special.gammaincinv(k, u) for k in (0.5, 1, 2, 4, 8, 16, 50, 200, 1000, 10_000)]
     skewed += [np.exp(sigma * z) for sigma in (0.4, 0.7, 1, 1.5)]
     skewed += [special.betaincinv(a, b, u) for a, b in ((1, 3), (2, 5))]
-    heavy = [special.stdtrit(df, u) for df in (1, 1.5, 2, 3, 4, 6, 10, 20)]
+    heavy = [special.stdtrit(df, u) for df in (1, 1.5, 2, 3, 4, 6, 10, 20, 60, 200, 1000)]
     heavy += [np.sign(z) * abs(z) ** power for power in (1.15, 1.3, 1.6)]
-    light = [special.betaincinv(a, a, u) for a in (0.8, 1, 1.25, 1.5, 2, 3, 5, 10)]
+    light = [special.betaincinv(a, a, u) for a in (0.8, 1, 1.25, 1.5, 2, 3, 5, 10, 30, 100, 500)]
     # Each of these mixtures has a dip between its peaks.
     pairs = [(gap, share) for gap in (3, 3.5) for share in (0.4, 0.45, 0.5, 0.55, 0.6)]
     pairs += [(gap, share / 20) for gap in (4, 5, 7, 10, 20) for share in range(2, 19)]

@@ -123,7 +123,7 @@ class Views:
         y = y[:, bounded_part(y.T, _SEARCH_ROWS)]
         n, each = y.shape[1], np.arange(len(directions))[:, None]
         levels, most = (np.arange(n) + 3 / 8) / (n + 1 / 4), power_of_two(4 * n)
-        for turn in _TURNS:
+        for turn in _TURNS[-(len(y) - 2) :]:
             gaps = directions @ y
             gaps[each, gaps.argsort()] -= self.quantiles(directions, levels, most)
             slopes = gaps @ y.T
@@ -139,7 +139,7 @@ class Views:
         bulges, skews = np.linalg.eigh([own.bulge - law.bulge, third @ third.T]).eigenvectors
         hints = [unit(own.lean - law.lean + 1e-30), bulges[:, 0], bulges[:, -1], skews[:, -1]]
         starts = np.concatenate([_slices(len(y))[slices.argsort()[-_SLICE_STARTS:]], hints])
-        tried = np.concatenate([starts, self._climb(starts, y)])
+        tried = np.concatenate([starts, self._climb(starts, y)]) if len(y) > 2 else starts
         distances = self._distances(tried, y, self.quantiles(tried, self.ranks.levels))
         return distances.max(), tried[distances.argmax()]
 
