@@ -30,11 +30,13 @@ website:
               - api/inputs/values.ipynb
               - api/inputs/sample.ipynb
               - api/inputs/adequacy.ipynb
+              - api/inputs/foreign.ipynb
           - api/datasets.ipynb
           - section: Transport
             contents:
               - api/transport/compiler.ipynb
               - api/transport/sites.ipynb
+              - api/transport/balancing.ipynb
               - api/transport/quadrature.ipynb
               - api/transport/sweep.ipynb
               - api/transport/dual.ipynb
@@ -66,6 +68,8 @@ website:
               - api/distributions/margins.ipynb
               - api/distributions/joint.ipynb
               - api/distributions/steering.ipynb
+              - api/distributions/sampled.ipynb
+              - api/distributions/examination.ipynb
               - api/distributions/adapters.ipynb
           - section: Families
             contents:
@@ -108,6 +112,7 @@ website:
               - api/statistics/combination.ipynb
               - api/statistics/statistic.ipynb
               - api/statistics/design.ipynb
+              - api/statistics/pivot.ipynb
               - api/statistics/judging.ipynb
               - api/statistics/kinds.ipynb
               - api/statistics/findings.ipynb
@@ -131,8 +136,9 @@ website:
           - section: Inference
             contents:
               - api/inference/distance.ipynb
-              - api/inference/cautions.ipynb
+              - api/inference/suspects.ipynb
               - api/inference/blind_spot.ipynb
+              - api/inference/cautions.ipynb
               - api/inference/result.ipynb
               - api/inference/gof.ipynb
           - section: Studies

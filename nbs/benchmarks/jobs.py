@@ -112,13 +112,13 @@ def combined_and_joint(dim: int, rounds: int) -> dict:
 
     import numpy as np
 
-    from wgof_nb.inference.blind_spot import warn_of_blind_spot
+    from wgof_nb.inference.blind_spot import blind_spot
 
     runs, checks = {test: _our_test(dim, 1000, test=test) for test in ("joint", "combined")}, []
     for run in runs.values():
         run(1)
-    with patch("wgof_nb.inference.gof.warn_of_blind_spot") as check:
-        check.side_effect = lambda *given: checks.append(timed(warn_of_blind_spot, *given).cpu)
+    with patch("wgof_nb.inference.cautions.blind_spot") as check:
+        check.side_effect = lambda *given: checks.append(timed(blind_spot, *given).cpu)
         turns = [{name: timed(run).cpu for name, run in runs.items()} for _ in range(rounds)]
     medians = {name: np.median([turn[name] for turn in turns]) for name in runs}
     return medians | {"check": np.median(checks)}

@@ -78,7 +78,7 @@ def _calibration_file(null, p, sizes, folder):
         path.parent.mkdir(parents=True, exist_ok=True)
         design = {name: settings[name] for name in ("n", "dim", "grid", "n_resamples")}
         rng = np.random.default_rng(settings["null_seed"])
-        calibrate(null.hypothesis, p=p, rng=rng, **design).save(path)
+        calibrate(null.hypothesis, p=p, bootstrap="plain", rng=rng, **design).save(path)
     return path
 
 
@@ -107,6 +107,7 @@ def measure(experiment, sizes, folder):
         null.hypothesis,
         {x: experiment.alternative(x) for x in settings["at"]},
         tests=experiment.tests,
+        bootstrap="plain",
         calibrations=[Calibration.load(path) for path in files.values()],
         rng=np.random.default_rng(settings["seed"]),
         **{name: settings[name] for name in ("n", "alpha", "n_samples", "n_resamples")},

@@ -136,7 +136,7 @@ def test_other_options_laws_estimators_and_quadratures_are_mismatches(gridded, e
             gof(LINE, used_for, calibration=calibration)
     with pytest.raises(InputError, match="another null"):
         gof(LINE, exponential(fit=np.std), calibration=gridded)
-    monkeypatch.setattr(signature, "QUADRATURE_VERSION", 99)
+    monkeypatch.setattr(signature, "QUADRATURE_VERSION", 1)
     with pytest.raises(InputError, match="quadrature_version"):
         gof(LINE, calibration=exact)
 

@@ -164,3 +164,19 @@ def test_the_installed_command_survives_a_closed_pipe():
     os.close(writer)
     assert run.returncode == 141
     assert run.stderr == "wgof: error: The output was closed before it was complete.\n"
+
+
+def test_a_copula_implies_its_family_and_the_test_can_be_chosen(wgof):
+    flags = ["--copula", "frank", "--test", "combined", "--bootstrap", "plain", "--json"]
+    found = json.loads(wgof("test", "t.csv", *flags, *QUICK)[1])
+    assert (found["null"], found["test"], found["bootstrap"]) == ("copula", "combined", "plain")
+
+
+@pytest.mark.filterwarnings("default::wgof_nb.errors.DataWarning")
+def test_an_identifier_with_a_gap_and_a_cell_that_stata_left_empty(wgof):
+    values = [".", *map(str, FRAME["mass"][:30])]
+    rows = [f"{k + (k > 9)},{value}" for k, value in enumerate(values, 1)]
+    Path("stata.csv").write_text("\n".join(["id,mass", *rows]))
+    found = json.loads(wgof("test", "stata.csv", "--nan-policy", "omit", "--json", *QUICK)[1])
+    assert found["n_omitted"] == 1
+    assert "'id' is as regular as a row number" in found["cautions"][0]

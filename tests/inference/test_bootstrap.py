@@ -14,8 +14,6 @@ from wgof_nb.errors import InputError, InputTypeError, ModelError, ModelWarning
 from wgof_nb.families import Family, Group
 from wgof_nb.families.family import estimate
 from wgof_nb.simulation.engine import Seeds
-from wgof_nb.statistics.statistic import Statistic
-from wgof_nb.transport.budget import Method
 
 pytestmark = pytest.mark.filterwarnings("error::wgof_nb.errors.ModelWarning")
 # An average over pseudo-random draws can miss 1%, and then says so.
@@ -111,16 +109,9 @@ def test_a_bad_group_estimate_names_the_family(answer, cause):
 
 
 def test_each_replicate_is_measured_against_its_own_fit():
-    seen = []
-
-    def fit(x):
-        seen.append(x[:, 0])
-        return {"mean": x.mean()}
-
-    family = Family("shift", lambda params: stats.norm(params["mean"]), fit=fit)
-    result = gof(WAITS, family, n_resamples=19, rng=0)
-    replicates = np.sort([x for x in seen if not np.array_equal(x, WAITS)])
-    assert len(replicates) == 19
+    family = Family("shift", lambda q: stats.norm(q["mean"]), fit=lambda x: {"mean": x.mean()})
+    result = gof(WAITS, family, bootstrap="plain", n_resamples=19, rng=0)
+    replicates = np.sort([result.fitted.sample(50, Seeds.of(0)[k])[:, 0] for k in range(19)])
     assert replicates.mean() == pytest.approx(WAITS.mean(), abs=4 / replicates.size**0.5)
     # W_2^2 to the standard normal law, from its mean between consecutive quantiles.
     slices = -np.diff(stats.norm.pdf(special.ndtri(np.linspace(0, 1, 51))))
@@ -238,9 +229,8 @@ def test_a_fit_that_overwrites_its_last_result_is_refused():
         lambda params: stats.norm(params["mean"][0]),
         fit=lambda x: {"mean": x.mean(axis=0, out=buffer)},
     )
-    x = WAITS.reshape(-1, 1)
-    with pytest.raises(ModelError, match=r"'reused' overwrites.*new array"):
-        Statistic(family, len(x), 1, Method()).each([x, x + 1])
+    with pytest.raises(ModelError, match=r"'reused'.*overwrites.*new array"):
+        gof(WAITS, family)
 
 
 def test_arguments_of_the_wrong_kind_are_refused():

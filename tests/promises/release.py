@@ -35,17 +35,23 @@ ONE_MEAN = exponential(lambda x: float(x.mean()))
 TWO_MEANS = exponential(lambda x: x.mean(axis=0))
 
 
+def _as_released(function, *arguments, **options):
+    """The first release had only the plain bootstrap, and no option for it."""
+    has_option = "bootstrap" in inspect.signature(function).parameters
+    return function(*arguments, rng=0, **options, **{"bootstrap": "plain"} if has_option else {})
+
+
 def _test(data, null, n_resamples=19, **options):
-    found = gof(data, null, n_resamples=n_resamples, rng=0, **options)
+    found = _as_released(gof, data, null, n_resamples=n_resamples, **options)
     return [found.pvalue, found.statistic, *found.null_distribution.tolist()]
 
 
 def _calibrated(data, null, **options):
-    return _test(data, null, calibration=calibrate(null, n=50, dim=2, rng=0, **options))
+    return _test(data, null, calibration=_as_released(calibrate, null, n=50, dim=2, **options))
 
 
 def _power(null, alternative, tests):
-    found = power(null, alternative, n=50, tests=tests, n_samples=8, n_resamples=19, rng=0)
+    found = _as_released(power, null, alternative, n=50, tests=tests, n_samples=8, n_resamples=19)
     return np.concatenate(list(found.pvalues.values())).tolist()
 
 

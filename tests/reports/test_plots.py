@@ -242,7 +242,7 @@ def test_power_results_plot_and_tabulate_their_rates(at):
 def test_bundled_data_carry_names_that_no_slice_inherits():
     eruptions = datasets.faithful()[:, ::-1]
     assert type(eruptions) is np.ndarray
-    assert quick(datasets.maxima()[:200]).columns == ("x1", "x2")
+    assert quick(datasets.faithful()[:200, ::-1]).columns == ("x1", "x2")
     assert datasets.faithful().column_names == ("duration", "waiting")
 
 

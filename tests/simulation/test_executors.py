@@ -15,6 +15,7 @@ from scipy import stats
 from wgof_nb import calibrate, gof, parametric_family, power
 from wgof_nb.errors import ModelError
 
+pytestmark = pytest.mark.filterwarnings("ignore:The joint statistic does not reject")
 ROWS = np.random.default_rng(0).gumbel(size=(200, 2))
 LINE = np.exp(ROWS[:30, 0] / 3)
 CELL = """

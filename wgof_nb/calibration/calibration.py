@@ -131,17 +131,28 @@ class StoredNull:
     calibration: Calibration
     enough: float = math.inf
 
+    def __post_init__(self) -> None:
+        self.bootstrap: str = self.calibration.settings.get("bootstrap", "plain")
+
     @classmethod
-    def checked(cls, given: object, wanted: Statistic) -> Self:
+    def checked(cls, given: object, wanted: Statistic, bootstrap: str) -> Self:
         """Refuse anything but a calibration of the `wanted` statistic."""
         if not isinstance(given, Calibration):
             raise InputTypeError(
                 f"calibration must come from calibrate, not be a {type(given).__name__}. "
                 "For a file, pass Calibration.load(path)."
             )
-        statistic, views = given._signature.statistic(wanted), given._tables.views
+        statistic, views = (
+            given._signature.statistic(wanted, given._tables.grid),
+            given._tables.views,
+        )
         if views is not None and views.shape[-1] != len(statistic.names):
             raise InputError("The calibration was made for another group. Calibrate again.")
+        if bootstrap == "plain" and given.settings.get("bootstrap") == "pivoted":
+            raise InputError(
+                "The calibration was made for bootstrap='pivoted', and this test has "
+                "bootstrap='plain'. Calibrate again with bootstrap=\"plain\"."
+            )
         return cls(statistic, given)
 
     def replicates(self, observed: Outcome) -> FloatArray:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Tables', 'write_calibration', 'read_calibration']
 
-# %% ../../nbs/api/calibration/storage.ipynb #6cf00787
+# %% ../../nbs/api/calibration/storage.ipynb #5e2c6cf1
 import json
 import os
 import uuid
@@ -18,6 +18,7 @@ import numpy as np
 from .signature import PROBE_ROWS, Signature
 from ..errors import InputError, InputTypeError
 from ..inputs.values import FloatArray
+from ..statistics.pivot import BOOTSTRAPS
 
 # %% ../../nbs/api/calibration/storage.ipynb #f7192e65
 _FORMAT, _FORMAT_VERSIONS = "wgof_nb calibration", (1, 2)
@@ -54,7 +55,8 @@ def write_calibration(path: object, signature: Signature, tables: Tables) -> Non
         )
     version = 1 if tables.views is None else 2
     header = {"format": _FORMAT, "format_version": version, **vars(signature)}
-    members: dict[str, Any] = {"probe": header.pop("probe"), **tables._asdict()}
+    members: dict[str, Any] = {name: header.pop(name) for name in ("probe", "grid_probes")}
+    members |= tables._asdict()
     header["unreliable"] = members.pop("unreliable")
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
@@ -82,6 +84,9 @@ def _check(signature: Signature, tables: Tables) -> None:
     _require(isinstance(signature.effort, int) and 1 <= signature.effort <= 64, "bad effort")
     _require(all(a.dtype == np.float64 for a in (*tables[:3], signature.probe)), "bad number type")
     _require(signature.probe.shape == (3, PROBE_ROWS, settings["dim"]), "bad probe")
+    if (probes := signature.grid_probes) is not None:
+        _require(probes.size and probes.shape[1:] == (4, PROBE_ROWS, settings["dim"]), "bad probe")
+    _require(settings.get("bootstrap", "plain") in BOOTSTRAPS, "bad bootstrap")
     _require(grid.ndim == 1 and np.isfinite(grid).all() and (np.diff(grid) > 0).all(), "bad grid")
     shapes = [float(np.squeeze(value)) for value in signature.probe_shape.values()]
     _require(len(shapes) == (settings["method"] in ("bootstrap", "hybrid")), "bad shape")
@@ -108,7 +113,7 @@ def _read_archive(archive: Any) -> tuple[Signature, Tables]:
             f"reads those up to {_FORMAT_VERSIONS[-1]}. Upgrade wgof_nb."
         )
     fields = header["settings"], header["effort"], header["probe_shape"]
-    signature = Signature(*fields, archive["probe"])
+    signature = Signature(*fields, archive["probe"], archive.get("grid_probes"))
     unreliable = tuple(map(int, header.get("unreliable", [])))
     tables = Tables(
         archive["grid"],

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/api/cli/command.ipynb #d7a6e120
+# %% ../../nbs/api/cli/command.ipynb #9959e2d0
 import argparse
 import csv
 import io
@@ -24,6 +24,7 @@ from ..errors import InputError, InputTypeError, ModelError
 from ..inference.result import GofResult
 from ..inputs.values import check_choice, check_count
 from ..plugins.registry import registry
+from ..statistics.pivot import BOOTSTRAPS
 from ..statistics.statistic import TESTS
 from ..tables.columns import read_table
 from ..tables.decoding import read_bytes
@@ -80,13 +81,14 @@ class _Parser(argparse.ArgumentParser):
 def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a table as text, or - for standard input")
     add = parser.add_argument_group("the model").add_argument
-    add("--null", default="normal", metavar="FAMILY", help="see `wgof families` (default: normal)")
+    add("--null", metavar="FAMILY", help="see `wgof families` (default: normal)")
     add("--option", type=_option, action="append", metavar="KEY=VALUE", help="a family's option")
     for key in _SHORTHANDS:
         add(f"--{key}", type=_value, metavar="VALUE", help=f"short for --option {key}=VALUE")
 
     add = parser.add_argument_group("the test").add_argument
     add("--test", choices=TESTS, default="joint", help="combined sees more, and says what is wrong")
+    add("--bootstrap", choices=BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
     add("--resamples", type=int, default=999, metavar="N", help="replicates (default: 999)")
     add("--seed", type=int, metavar="N", help="makes the p-value repeatable")
@@ -165,7 +167,9 @@ def _test(flags: argparse.Namespace) -> None:
     check_count("--seed", flags.seed or 0, minimum=0)
     # What a plugin prints must not end up in the JSON.
     with redirect_stdout(sys.stderr):
-        family = wgof_nb.get_family(flags.null, **_family_options(flags))
+        options = _family_options(flags)
+        implied = "copula" if {"copula", "margins"} & options.keys() else "normal"
+        family = wgof_nb.get_family(implied if flags.null is None else flags.null, **options)
         data = read_bytes(flags.file)
         if flags.plot is not None:
             _check_plot_path(Path(flags.plot), flags.file)
@@ -178,6 +182,7 @@ def _test(flags: argparse.Namespace) -> None:
             table.named(),
             family,
             test=flags.test,
+            bootstrap=flags.bootstrap,
             p=flags.p,
             n_resamples=flags.resamples,
             rng=flags.seed,

@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['Distribution', 'frozen_parameter', 'format_array', 'Transformed', 'check_moment']
 
-# %% ../../nbs/api/distributions/base.ipynb #0d109acb
+# %% ../../nbs/api/distributions/base.ipynb #8d3a35f2
 import math
 from abc import ABC
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, ModelError
+from ..errors import ModelError, MomentError
+from ..inputs.foreign import is_known
 from wgof_nb.inputs.values import (
     FloatArray,
     Seed,
@@ -46,6 +48,15 @@ class Distribution(ABC):
         """The log-density at each row of `x`, with shape `(m,)`."""
         raise ModelError(f"{self!r} does not define a density.")
 
+    def _parts(self) -> Sequence["Distribution"]:
+        """The laws that this one is made of."""
+        return ()
+
+    @property
+    def _is_ours(self) -> bool:
+        """Whether drawing from this law runs none of a user's code."""
+        return is_known(self) and all(part._is_ours for part in self._parts())
+
     def _transformed(self, offset: FloatArray, matrix: FloatArray) -> "Distribution":
         """The law of `offset + matrix @ Y`; a class that is closed under such maps overrides it."""
         return Transformed(self, offset, matrix)
@@ -78,6 +89,9 @@ class Transformed(Distribution):
         self.matrix = frozen_parameter("matrix", matrix)
         self.dim, self.uniform_dim, self.tail_index = base.dim, base.uniform_dim, base.tail_index
 
+    def _parts(self) -> Sequence[Distribution]:
+        return [self.base]
+
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         return self.offset + self.base.sample(n, as_generator(rng)) @ self.matrix.T
 
@@ -107,7 +121,7 @@ def check_moment(distribution: Distribution, p: float) -> None:
         else "No smaller p helps, since p is at least 1: transform the data and the null to "
         "lighter tails, for instance with the null's distribution function."
     )
-    raise InputError(
+    raise MomentError(
         f"The null {distribution!r} has finite moments only of order below {index:.4g}, so its "
         f"Wasserstein distance for p={p:g} is infinite. {remedy}"
     )

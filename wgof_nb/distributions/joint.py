@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Joint']
 
-# %% ../../nbs/api/distributions/joint.ipynb #7a7892c0
+# %% ../../nbs/api/distributions/joint.ipynb #22be0fc7
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from .base import Distribution
 from .margins import Independent
 from ..errors import InputError, InputTypeError, ModelError
+from ..inputs.foreign import is_known
 from wgof_nb.inputs.values import (
     FloatArray,
     Seed,
@@ -69,6 +70,13 @@ class Joint(Distribution):
     def margins(self) -> tuple[Any, ...]:
         """The scipy law of each variable."""
         return tuple(margin.law for margin in self._independent.margins)
+
+    def _parts(self) -> Sequence[Distribution]:
+        return self._independent.margins
+
+    @property
+    def _is_ours(self) -> bool:
+        return super()._is_ours and is_known(self.copula)
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         draws = self.copula.sample(check_count("n", n), as_generator(rng))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_univariate', 'check_scipy_law', 'Margin', 'Independent']
 
-# %% ../../nbs/api/distributions/margins.ipynb #98fc497b
+# %% ../../nbs/api/distributions/margins.ipynb #1283bf70
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -17,6 +17,7 @@ from scipy import special, stats
 from .base import Distribution
 from .quantiles import QuantileTable, Univariate, tail_index
 from ..errors import InputError, InputTypeError, ModelError, silence
+from ..inputs.foreign import is_known
 from ..inputs.values import FloatArray, as_points
 
 # %% ../../nbs/api/distributions/margins.ipynb #3723533d
@@ -169,6 +170,10 @@ class Margin(Distribution):
     def logpdf(self, x: ArrayLike) -> FloatArray:
         return np.asarray(self._functions.logpdf(as_points(x, 1)[:, 0]))
 
+    @property
+    def _is_ours(self) -> bool:
+        return is_known(getattr(self.law, "dist", self.law))
+
     def cdf(self, x: FloatArray) -> FloatArray:
         """The distribution function at each entry of `x`."""
         return np.asarray(self._functions.cdf(x))
@@ -197,6 +202,9 @@ class Independent(Distribution):
         self.margins = tuple(law if isinstance(law, Margin) else Margin(law) for law in laws)
         self.dim = self.uniform_dim = len(self.margins)
         self.tail_index = min(margin.tail_index for margin in self.margins)
+
+    def _parts(self) -> Sequence[Distribution]:
+        return self.margins
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
         x = np.empty((len(u), self.dim), order="F")

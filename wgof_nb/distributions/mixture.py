@@ -52,6 +52,9 @@ class Mixture(Distribution):
         needs = [law.uniform_dim for law in self._laws if law.uniform_dim is not None]
         self.uniform_dim = 1 + max(needs) if len(needs) == len(self._laws) else None
 
+    def _parts(self) -> Sequence[Distribution]:
+        return self.components
+
     def _assign(self, u: FloatArray) -> list[tuple[Distribution, np.ndarray]]:
         """Each component that some of the uniforms `u` pick, with their positions."""
         picks = np.searchsorted(np.cumsum(self._shares)[:-1], u, side="right")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Sampler', 'steer', 'count_uniforms']
 
-# %% ../../nbs/api/distributions/steering.ipynb #d98c4a58
+# %% ../../nbs/api/distributions/steering.ipynb #9feda5c5
 import math
 from collections.abc import Callable
 from functools import partialmethod
@@ -15,6 +15,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import NoMapError
+from ..inputs.foreign import one_at_a_time
 from ..inputs.values import FloatArray, check_draws
 
 # %% ../../nbs/api/distributions/steering.ipynb #5de1e70a
@@ -95,7 +96,7 @@ def steer(sampler: Sampler, u: FloatArray, dim: int) -> tuple[FloatArray, int]:
     """The sampler's rows for the uniforms `u`, and the number of columns of `u` that it used."""
     generator = _Steered(u.clip(_EDGE, 1 - _EDGE))
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), one_at_a_time():
             rows = check_draws(sampler(len(u), generator), len(u), dim, "the sampler")
     except Exception as error:
         raise NoMapError(f"The sampler is not a map from uniforms: {error}") from error

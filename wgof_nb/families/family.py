@@ -6,22 +6,26 @@
 __all__ = ['FamilySampler', 'Family', 'group_of', 'FitError', 'unexamined_law', 'reference_law', 'Member', 'estimate',
            'simple_family']
 
-# %% ../../nbs/api/families/family.ipynb #49c87e1e
+# %% ../../nbs/api/families/family.ipynb #b8676da7
+import pickle
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..distributions.adapters import Sampled, as_unexamined_distribution, examined
+from ..distributions.adapters import as_unexamined_distribution
 from ..distributions.base import Distribution, check_moment
+from ..distributions.examination import examined
 from ..distributions.normal import Normal
+from ..distributions.sampled import Sampled
 from ..distributions.student import StudentT
 from ..errors import InputError, InputTypeError, ModelError, ModelWarning, warn
 from .faults import equivariance_fault, sphericity_fault, standardization_fault
 from .groups import Estimator, Frame, Group, Params
+from ..inputs.foreign import one_at_a_time
 from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/families/family.ipynb #5e156d12
@@ -86,8 +90,10 @@ class FitError(ModelError):
 
 @contextmanager
 def _blaming(family: Family, task: str, kind: type[Exception]) -> Iterator[None]:
+    """Run a family's own code, one thread at a time, and name the family if it fails."""
     try:
-        yield
+        with one_at_a_time():
+            yield
     except Exception as error:
         is_ours = isinstance(error, InputError | InputTypeError | ModelError)
         cause = error if is_ours else f"{type(error).__name__}: {error}"
@@ -125,6 +131,17 @@ def reference_law(family: Family, shape: Params, dim: int) -> Distribution:
         return examined(law)
 
 # %% ../../nbs/api/families/family.ipynb #d2c2cf60
+_TRIAL_FITS, _TRIAL_ROWS = 6, 200
+
+
+def _snapshot(shape: Params, laws: list[Distribution]) -> list[bytes]:
+    """What these laws draw and, if it can be pickled, what the shape holds."""
+    found = [np.asarray(law.sample(17, np.random.default_rng(0))).tobytes() for law in laws]
+    with suppress(Exception):  # a user's object may refuse in any way
+        found.append(pickle.dumps(shape))
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class Member:
     """Internal: one law of a family, as a frame and a shape."""
@@ -161,13 +178,36 @@ class Member:
         """`sampler`, after the checks on a user's function that a test at order `p` makes once."""
         law, group = self.sampler(reference), group_of(self.family)
         with _blaming(self.family, "sample", ModelError):
+            if law is not reference:
+                examined(reference)
             law = examined(law)
         check_moment(law, p)
         with _blaming(self.family, "fit its own draws", ModelError):
+            if self.family.fit:
+                self._check_fits_are_kept(law)
             fault = group and self._find_fault(group, law)
         if fault:
             warn(f"The test of the family {self.family.name!r} may mislead: {fault}", ModelWarning)
         return law
+
+    def _check_fits_are_kept(self, law: Distribution) -> None:
+        """Refuse a family whose later fits change an earlier one, or the law that it stands for."""
+        rng, kept, laws, before = np.random.default_rng(0), None, [], None
+        for _ in range(_TRIAL_FITS):
+            with suppress(ModelError):  # the simulation counts failures, and reports them
+                member = estimate(self.family, law.sample(_TRIAL_ROWS, rng))[0]
+                reference = member.reference()
+                if kept is None:
+                    laws = [reference, member.sampler(reference)]
+                    kept, before = member, _snapshot(member.shape, laws)
+                    continue
+                break
+        if kept and _snapshot(kept.shape, laws) != before:
+            raise ModelError(
+                "each fit overwrites what the one before returned, so every sample would be "
+                "measured against the last one's law. Make a new array or model object in every "
+                "call, and let the sampler read nothing but its params."
+            )
 
     def _find_fault(self, group: Group, law: Distribution) -> str | None:
         if group.estimator and (fault := equivariance_fault(group, law, self.frame)):

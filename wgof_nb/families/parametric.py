@@ -8,7 +8,7 @@ __all__ = ['parametric_family']
 # %% ../../nbs/api/families/parametric.ipynb #b0d57433
 from functools import partial
 
-from ..distributions.adapters import Sampled
+from ..distributions.sampled import Sampled
 from ..errors import InputTypeError
 from .family import Family, FamilySampler
 from .groups import Estimator, Group, Params

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['WassersteinResult', 'warn_of_inaccuracy', 'wasserstein']
 
-# %% ../../nbs/api/inference/distance.ipynb #c44fe2db
-from dataclasses import dataclass, field
+# %% ../../nbs/api/inference/distance.ipynb #7bfbc783
+import math
+from dataclasses import dataclass, field, replace
 
 from ..distributions.adapters import as_distribution
 from ..distributions.base import check_moment
@@ -17,7 +18,7 @@ from ..inputs.values import FloatArray
 from ..transport.audit import solve_to_tolerance
 from ..transport.budget import Method, check_size
 from ..transport.cells import potential_by_row
-from ..transport.problem import Solution
+from ..transport.problem import Problem, Solution
 
 # %% ../../nbs/api/inference/distance.ipynb #271ed669
 @dataclass(frozen=True, eq=False)
@@ -31,20 +32,28 @@ class WassersteinResult:
     potential: FloatArray = field(repr=False)  # one value for each row, with mean zero
 
 
-def warn_of_inaccuracy(solution: Solution, error: float, method: Method, remedy: str) -> None:
+def warn_of_inaccuracy(
+    problem: Problem, solution: Solution, error: float, ending: str = ""
+) -> None:
     """Internal: say so if a solve did not converge, or if its `error` is above the tolerance."""
-    size = f"may be off by {error / solution.cost:.2%}"
+    law, method = problem.law, problem.method
+    size, tolerance = f"may be off by {error / solution.cost:.2%}", method.tolerance_for(law)
     if solution.shortfall:
         other = "sag" if method.solver == "auto" else "auto"
         cause = f'The transport solver did not converge, so the cost {size}. Try solver="{other}".'
-    elif error > method.tolerance * solution.cost:
-        cause = (
-            f"The transport cost {size}, more than the {method.tolerance:.1%} that was asked for. "
-            "The usual cause is a heavy-tailed null, or a sampler that rejects or shuffles draws."
-        )
+    elif error > tolerance * solution.cost:
+        cause = f"The transport cost {size}, more than the {tolerance:.1%} that is aimed for."
+        if law.tail_index < math.inf:
+            cause += " The null has heavy tails." + " A smaller p helps." * (method.p > 1)
+        if law.uniform_dim is None:
+            cause += " The null's sampler shuffles or rejects. A direct one is more accurate."
+        if method.accuracy == "standard":
+            cause += ' For a closer value, pass accuracy="high".'
+        else:
+            cause += " Report the value with this error."
     else:
         return
-    warn(f"{cause} {remedy}", AccuracyWarning)
+    warn(f"{cause} {ending}".strip(), AccuracyWarning)
 
 # %% ../../nbs/api/inference/distance.ipynb #b4228de4
 def wasserstein(
@@ -60,16 +69,16 @@ def wasserstein(
     - `accuracy`: `"standard"` for an error in `cost` of at most 1%, or `"high"` for 0.1%. Where
       that is out of reach, an `AccuracyWarning` says so.
     """
-    method = Method.checked(p, solver, accuracy)
+    method = replace(Method.checked(p, solver, accuracy), is_bounded=False)
     sample, law = as_sample(data), as_distribution(null)
     check_dimension(sample, law.dim)
     check_size(sample.n, sample.dim)
     check_moment(law, method.p)
-    most_effort = 16 if sample.n <= 2000 else 2
+    most_effort = 16 if sample.n <= 2000 and law.uniform_dim is not None else 2
     problem, solution, error = solve_to_tolerance(
         law, sample.values, method, most_effort=most_effort, strict=True
     )
-    warn_of_inaccuracy(solution, error.bound, method, "A smaller p may help.")
+    warn_of_inaccuracy(problem, solution, error.bound)
     potential = potential_by_row(problem, solution)
     distance = solution.cost ** (1 / method.p)
     return WassersteinResult(solution.cost, distance, error.bound, method.p, potential)

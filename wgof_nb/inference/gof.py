@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #747d46f2
+# %% ../../nbs/api/inference/gof.ipynb #57bf18e9
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -13,9 +13,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..calibration.calibration import Calibration, StoredNull
+from ..errors import InputError, ModelError
 from ..families.family import Family, estimate
-from .blind_spot import warn_of_blind_spot
-from .cautions import warn_of_ties, warn_of_units
+from .cautions import cautions_after, cautions_before
 from .distance import warn_of_inaccuracy
 from .result import GofResult
 from ..inputs.adequacy import check_dimension, check_rows, check_spread
@@ -23,13 +23,25 @@ from ..inputs.sample import Sample, as_sample
 from ..inputs.values import Seed, check_choice, check_count
 from ..plugins.lookup import as_family
 from ..simulation.engine import Engine
+from ..simulation.replicates import draw
 from ..statistics.design import check_test_size, design, fewest_rows, null_dimension
 from ..statistics.judging import Null, SimulatedNull, judge
 from ..statistics.lens import Bearings
+from ..statistics.pivot import BOOTSTRAPS
 from ..statistics.statistic import TESTS, Statistic
 from ..transport.budget import Method
 
-# %% ../../nbs/api/inference/gof.ipynb #31335e94
+# %% ../../nbs/api/inference/gof.ipynb #b675fa55
+def _is_singular(family: Family, sample: Sample) -> bool:
+    """Whether the fitted law lies in a plane, as the data do."""
+    try:
+        member = estimate(family, sample.values)[0]
+        draws = draw(member.reference(), 20 * sample.dim, np.random.default_rng(0))
+        return bool(np.linalg.eigvalsh(np.corrcoef(draws.T))[0] < 1e-9)
+    except (InputError, ModelError):
+        return False
+
+
 def check_sample(sample: Sample, family: Family, test: str) -> None:
     """Internal: refuse data that `family` cannot be tested on."""
     if family.method == "simple":
@@ -37,7 +49,12 @@ def check_sample(sample: Sample, family: Family, test: str) -> None:
     purpose = f"to test this null in {sample.dim} dimension(s)"
     check_rows(sample, fewest_rows(family, sample.dim), purpose)
     check_test_size(sample.n, sample.dim, test)
-    check_spread(sample, full_rank=sample.n > sample.dim)
+    check_spread(sample, full_rank=False)
+    try:
+        check_spread(sample, full_rank=sample.n > sample.dim)
+    except InputError:
+        if not _is_singular(family, sample):
+            raise
 
 # %% ../../nbs/api/inference/gof.ipynb #0c14053c
 def _larger_to_stop(early_stop: object) -> float:
@@ -51,6 +68,7 @@ def gof(
     null: object = "normal",
     *,
     test: str = "joint",
+    bootstrap: str = "pivoted",
     p: float = 2,
     n_resamples: int = 999,
     rng: Seed = None,
@@ -69,6 +87,8 @@ def gof(
       specified law, as for `wasserstein`.
     - `test`: `"joint"` is the paper's test, on the transport distance alone. `"combined"` adds
       views of columns and directions, sees more, says what is wrong, and takes large samples.
+    - `bootstrap`: where a shape is estimated, `"pivoted"` allows for its effect on the statistic.
+      `"plain"` is the paper's procedure. A calibration keeps the one that it was made with.
     - `p`, `solver`, `accuracy`: as for `wasserstein`.
     - `n_resamples`: the number of simulated samples behind the p-value.
     - `rng`: a seed or a `Generator`. It drives the replicates only, never the statistic.
@@ -80,6 +100,7 @@ def gof(
     """
     method, test = Method.checked(p, solver, accuracy), check_choice("test", test, TESTS)
     n_resamples = check_count("n_resamples", n_resamples)
+    check_choice("bootstrap", bootstrap, BOOTSTRAPS)
     enough = _larger_to_stop(early_stop)
     sample, family = as_sample(data, nan_policy=nan_policy), as_family(null)
     check_sample(sample, family, test)
@@ -91,18 +112,20 @@ def gof(
         source = member.source(reference := member.reference(), method.p)
         statistic = design(family, [reference], sample.n, method, test)
         statistic = replace(statistic, bearings=Bearings.of(member.frame))
-        distribution = SimulatedNull(statistic, source, n_resamples, enough, engine)
+        distribution = SimulatedNull(statistic, source, n_resamples, enough, engine, bootstrap)
     else:
         statistic = Statistic(family, sample.n, sample.dim, method, test)
-        distribution = StoredNull.checked(calibration, statistic)
+        distribution = StoredNull.checked(calibration, statistic, bootstrap)
         statistic = distribution.statistic
 
     found = statistic.measure(sample.values)
-    warn_of_units(sample, found)
+    cautions = cautions_before(sample, found)
     if calibration is None or found.solution.shortfall:
-        warn_of_inaccuracy(found.solution, found.error.likely, method, "The p-value stays valid.")
+        warn_of_inaccuracy(
+            found.problem, found.solution, found.error.likely, "The p-value stays valid."
+        )
     verdict = judge(statistic.outcome(found), distribution)
-    warn_of_ties(sample, statistic, found, verdict.table[1:])
-    if test == "joint" and verdict.has_passed:
-        warn_of_blind_spot(sample, statistic, engine.seeds.branch(0))
-    return GofResult(sample, statistic, found, verdict, calibrated=calibration is not None)
+    cautions += cautions_after(sample, statistic, found, verdict, engine.seeds.branch(0))
+    return GofResult(
+        sample, statistic, found, verdict, cautions, calibrated=calibration is not None
+    )

@@ -47,6 +47,7 @@ class GofResult:
         statistic: Statistic,
         measurement: Measurement,
         verdict: Verdict,
+        cautions: Sequence[str],
         *,
         calibrated: bool,
     ) -> None:
@@ -64,6 +65,8 @@ class GofResult:
             member.family.method,
             statistic.is_exact,
         )
+        self.bootstrap = None if member.family.exact else verdict.bootstrap
+        self.cautions = tuple(cautions)
         self.p = measurement.problem.method.p
         self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
         self.rows, self.n_omitted = sample.rows, sample.n_omitted

@@ -37,17 +37,47 @@ def check_dimension(sample: Sample, dim: int) -> None:
             + (_TRANSPOSE if transposed else " Select the columns that the null describes.")
         )
 
+# %% ../../nbs/api/inputs/adequacy.ipynb #ee68921a
+_STEP_ERROR = 0.4  # 0.29, with room for sampling noise
+_FEWEST_STEPS, _SPARE_ROWS, _ROWS_READ, _MOST_DIGITS = 4, 10, 1000, 10
+
+
+def _printed_step(column: FloatArray, epsilon: float) -> float:
+    """The typical step of the last digit, by decimals or by significant digits; zero if unseen."""
+    sizes = np.abs(column[np.abs(column) > 1e-250])
+    leading, found = 10 ** np.floor(np.log10(sizes)), [0.0]
+    for first in (leading.max(initial=1e-250), leading) if sizes.size else ():
+        for steps in (first / 10**digit for digit in range(_MOST_DIGITS)):
+            counts = sizes / steps
+            if (np.abs(counts - np.rint(counts)) <= 4 * epsilon * counts).all():
+                found.append(float(leading.max() * np.sqrt(np.mean((steps / leading.max()) ** 2))))
+                break
+    return max(found)
+
+
+def _printing_errors(sample: Sample) -> FloatArray:
+    if sample.n < sample.dim + _SPARE_ROWS:
+        return np.zeros(sample.dim)
+    rows = sample.values[:: 1 + sample.n // _ROWS_READ]
+    steps = np.array(list(map(_printed_step, rows.T, np.broadcast_to(sample.epsilon, sample.dim))))
+    spans = np.ptp(np.quantile(rows, [0.16, 0.84], axis=0), axis=0) / 2
+    # Fitting a relation to the rows shrinks what is left of them.
+    shrinkage = math.sqrt(1 - sample.dim / sample.n)
+    return np.where(spans >= _FEWEST_STEPS * steps, _STEP_ERROR * shrinkage * steps, 0)
+
 # %% ../../nbs/api/inputs/adequacy.ipynb #dbd9b2a1
 _FINEST_RELATIVE_SPREAD = 1e-7
 
 
-def _in_rounding_units(sample: Sample) -> FloatArray:
+def _in_rounding_units(sample: Sample, printed: FloatArray | float = 0.0) -> FloatArray:
     # A power of two rescales without rounding, and keeps the squares below from overflowing.
-    values = np.ldexp(sample.values, -np.frexp(np.abs(sample.values).max(axis=0))[1])
+    exponents = -np.frexp(np.abs(sample.values).max(axis=0))[1]
+    values = np.ldexp(sample.values, exponents)
     centred = values - values[0]
     centred -= centred.mean(axis=0)
     rounding = sample.epsilon * np.sqrt(np.mean(values**2, axis=0))
     unit = np.maximum(rounding, _FINEST_RELATIVE_SPREAD * centred.std(axis=0))
+    unit = np.maximum(unit, np.ldexp(printed, exponents))
     return np.asarray(centred / np.where(unit > 0, unit, 1.0))
 
 
@@ -75,7 +105,9 @@ def check_spread(sample: Sample, *, full_rank: bool) -> None:
             f"Column {sample.columns[constant.argmax()]!r} is constant, up to rounding, so no "
             "continuous distribution describes it. Leave it out."
         )
-    if full_rank and (related := _first_dependence(scaled)):
+    if full_rank and (
+        related := _first_dependence(_in_rounding_units(sample, _printing_errors(sample)))
+    ):
         *others, last = (sample.columns[index] for index in related)
         raise InputError(
             f"Column {last!r} is a linear combination of {quoted(others)}, up to rounding: the "

@@ -5,7 +5,10 @@
 # %% auto #0
 __all__ = ['check_family']
 
-# %% ../../nbs/api/plugins/contract.ipynb #b11a880a
+# %% ../../nbs/api/plugins/contract.ipynb #57f7afbc
+import math
+import sys
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -13,8 +16,8 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from ..distributions.adapters import check_seeding, examined
 from ..distributions.base import Distribution, check_moment, format_array
+from ..distributions.examination import check_seeding, examined
 from ..errors import InputError, InputTypeError, ModelError
 from ..families.family import Family, Member, estimate, group_of, unexamined_law
 from ..families.faults import sphericity_fault, standardization_fault
@@ -159,12 +162,15 @@ def _check_size(
     check_moment(law, p)
     statistic = Statistic(member.family, n, member.dim, Method(p))
     observed, replicates = [], []
+    statistic(draw(law, n, np.random.default_rng(0)))  # so that compiling is not timed
+    start = time.perf_counter()
     for _ in range(n_samples):
         x = move.restore(draw(law, n, rng))
         observed.append(outcome := statistic(x))
         if not outcome.failure:
             fitted = estimate(member.family, x)[0]
             replicates.append(statistic(draw(fitted.sampler(_reference(fitted)), n, rng)))
+    seconds = 1000 * (time.perf_counter() - start) / len(observed + replicates)
     failures = [outcome.failure for outcome in observed + replicates if outcome.failure]
     if len(failures) > (total := len(observed + replicates)) / 10:
         raise ModelError(f"{len(failures)} of {total} samples of {n} rows failed: {failures[0]}")
@@ -176,6 +182,16 @@ def _check_size(
             f"on data from the family, the statistic exceeds a replicate {share:.0%} of the time, "
             "not 50%, so the test misses its level. See that the sampler draws the reference law, "
             "and that fit works on small samples."
+        )
+    print(
+        f"The family {member.family.name!r} passes. A test of {n} rows in {member.dim} column(s), "
+        f"with 999 replicates, will take about {math.ceil(seconds)} s on one core.",
+        file=sys.stderr,
+    )
+    if law.uniform_dim is None:
+        print(
+            "Its sampler shuffles or rejects draws. One that makes each row directly is quicker.",
+            file=sys.stderr,
         )
 
 # %% ../../nbs/api/plugins/contract.ipynb #f50c5438
@@ -221,7 +237,7 @@ def check_family(
       to fit. With neither, a member is found by fitting made-up rows.
     - `dim`: the number of variables; by default, the first of 2, 1, 3, 4 and 5 that works.
     - `n`, `n_samples`, `p`: the size check runs the test at order `p` on `n_samples` samples of
-      `n` rows. `n_samples=0` skips it, and it is the only slow check.
+      `n` rows. It prints what a test will cost. `n_samples=0` skips it, the only slow check.
     """
     family = family if isinstance(family, Family) else get_family(family)
     n_samples, p = check_count("n_samples", n_samples, minimum=0), check_order(p)

@@ -33,6 +33,7 @@ class Summary(NamedTuple):
     test: str
     method: str
     exact: bool
+    bootstrap: str | None
     p: float
     n: int
     dim: int
@@ -48,6 +49,7 @@ class Summary(NamedTuple):
     params: Mapping[str, Any]
     null_distribution: FloatArray
     views: Mapping[str, View]
+    cautions: tuple[str, ...]
 
 # %% ../../nbs/api/reports/summary.ipynb #a8142613
 def plain(value: Any) -> Any:
@@ -112,6 +114,7 @@ def _verdict(result: Summary) -> str:
 def _count_replicates(result: Summary) -> str:
     notes = {
         f"{result.n_failed} failed": result.n_failed,
+        f"{result.bootstrap} bootstrap": result.bootstrap,
         "stopped early": result.stopped_early,
         "from a calibration": result.calibrated,
     }
@@ -140,6 +143,7 @@ def _lines(result: Summary, error: float) -> list[tuple[str, str]]:
         ),
         ("p-value", f"{result.pvalue:.3g} (95% Monte Carlo interval {low:.2g} to {high:.2g})"),
         ("verdict", _verdict(result)),
+        *(("caution", caution) for caution in result.cautions),
         *(("finding", finding) for finding in findings),
         *[("views", f"adjusted p-values\n{views}")] * is_combined,
         *((str(name), _brief(value)) for name, value in result.params.items()),

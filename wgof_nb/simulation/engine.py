@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Job', 'Seeds', 'count_cores', 'Engine']
 
-# %% ../../nbs/api/simulation/engine.ipynb #61382bc4
+# %% ../../nbs/api/simulation/engine.ipynb #d9004847
 import os
 import sys
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
@@ -19,7 +19,8 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..errors import InputTypeError
+from ..errors import InputError, InputTypeError
+from ..inputs.foreign import is_inside_users_code
 from ..inputs.values import as_generator
 from .parcel import Parcel
 
@@ -79,6 +80,7 @@ class Engine(NamedTuple):
     seeds: Seeds
     executor: Executor | None = None
     progress: bool | None = None
+    is_in_turn: bool = False  # for work that is already on a worker
 
     @classmethod
     def of(cls, rng: object, executor: object = None, progress: Any = None) -> "Engine":
@@ -87,6 +89,14 @@ class Engine(NamedTuple):
             raise InputTypeError(
                 f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
                 "For Dask, pass client.get_executor()."
+            )
+        # concurrent.futures has no public way to ask how a pool starts its processes.
+        if (
+            context := getattr(executor, "_mp_context", None)
+        ) and context.get_start_method() == "fork":
+            raise InputError(
+                "This pool forks its processes, which hangs once JAX is loaded. Make it with "
+                'ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")).'
             )
         if progress is not None and not isinstance(progress, bool | np.bool_):
             raise InputTypeError(f"progress must be True, False or None, not {progress!r}.")
@@ -98,26 +108,38 @@ class Engine(NamedTuple):
 
     def run(self, job: Job[_Outcome], count: int) -> Generator[_Outcome, None, None]:
         """The outcomes of `job` for the indices below `count`, in order. Closing stops the work."""
-        _, executor, progress = self
+        if self.is_in_turn or is_inside_users_code():
+            return (job(range(index, index + 1))[0] for index in range(count))
+        return self._in_parallel(job, count)
+
+    def _in_parallel(self, job: Job[_Outcome], count: int) -> Generator[_Outcome, None, None]:
+        _, executor, progress, _ = self
         # A spare thread keeps every core supplied while one thread prepares its samples in Python.
         threads = min(count_cores() + (count_cores() > 1), _MOST_THREADS)
         pool = executor or ThreadPoolExecutor(threads, thread_name_prefix="wgof_nb")
         window = _BATCHES_ON_AN_EXECUTOR if executor else 2 * threads
         pending: deque[Future[Any]] = deque()
-        parcel, submitted, size = Parcel(job), 0, 1
+        parcel, submitted, received, size = Parcel(job), 0, 0, 1
         try:
             # A family's own code may leave the warning filters changed, when threads overlap in it.
             with warnings.catch_warnings(), _progress_bar(count, progress) as advance:
                 while pending or submitted < count:
                     while submitted < count and len(pending) < window:
-                        size = max(1, min(size, (count - submitted) // threads))
+                        # Work that runs ahead is wasted if the caller stops early.
+                        size = max(1, min(size, (count - submitted) // threads, received // 8))
                         indices = range(submitted, submitted + size)
                         pending.append(pool.submit(_run_batch, parcel, indices))
                         submitted += size
                     outcomes, seconds = pending.popleft().result()
                     size = min(2 * size, int(_BATCH_SECONDS * len(outcomes) / (seconds + 1e-6)))
                     advance(len(outcomes))
+                    received += len(outcomes)
                     yield from outcomes
+        except GeneratorExit:
+            # No user's code may run on after the test. Dask logs an error for a cancelled future.
+            is_ours = isinstance(pool, ThreadPoolExecutor | ProcessPoolExecutor)
+            wait([future for future in pending if not (is_ours and future.cancel())])
+            raise
         finally:
             for future in pending:
                 future.cancel()

@@ -5,21 +5,24 @@
 # %% auto #0
 __all__ = ['draw', 'one_by_one', 'Replicates', 'Chain']
 
-# %% ../../nbs/api/simulation/replicates.ipynb #164cfdea
+# %% ../../nbs/api/simulation/replicates.ipynb #f582e0fa
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..distributions.base import Distribution
+from ..inputs.foreign import one_at_a_time
 from ..inputs.values import FloatArray, check_draws
-from .engine import Seeds
+from .engine import Job, Seeds
 
 # %% ../../nbs/api/simulation/replicates.ipynb #5c08adb6
 def draw(law: Distribution, n: int, rng: np.random.Generator) -> FloatArray:
     """`n` checked draws from a law that may be a user's."""
-    return check_draws(law.sample(n, rng), n, law.dim, type(law).__name__)
+    with nullcontext() if law._is_ours else one_at_a_time():
+        return check_draws(law.sample(n, rng), n, law.dim, type(law).__name__)
 
 
 def one_by_one(function: Callable[[FloatArray], Any], samples: Iterable[FloatArray]) -> list[Any]:
@@ -44,7 +47,7 @@ class Replicates:
 class Chain:
     """A job that runs the first `count` replicates of each of `jobs` in turn."""
 
-    jobs: Sequence[Replicates]
+    jobs: Sequence[Job[Any]]
     count: int
 
     def __call__(self, indices: range) -> list[Any]:

@@ -52,6 +52,8 @@ def design(
     """The statistic, with the effort that samples of `n` rows from each of `references` need."""
     for law in references:
         check_moment(law, method.p)
+        if law.uniform_dim is None:
+            continue  # its work is bounded
         pilot = draw(law, joint_rows(n, test), np.random.default_rng(_PILOT_SEED))
         solved = solve_to_tolerance(law, pilot, method, most_effort=_MOST_EFFORT, strict=False)
         method = solved[0].method

@@ -161,6 +161,8 @@ def explain(view: str, sight: Sight, names: Sequence[str], table: FloatArray) ->
     strength = {name: own[np.array(views) == name].max() for name in views}
     needed = max(_LEAST_EVIDENCE, strength[view] / 2)
     usual = np.median(table[1:, views.index("all columns")]) / dim
+    if view == "correlation":
+        return _of_corner(sight, names)
     if view == "all columns" and sight.reading.columns.max() >= _STRIKING * usual:
         return _of_columns(sight, names, _STRIKING * usual)
 

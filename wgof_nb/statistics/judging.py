@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['collect', 'Null', 'SimulatedNull', 'Verdict', 'judge']
 
-# %% ../../nbs/api/statistics/judging.ipynb #44eb26d6
-from collections.abc import Iterable, Iterator
+# %% ../../nbs/api/statistics/judging.ipynb #1affbbda
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -18,40 +18,57 @@ from ..errors import AccuracyWarning, ModelError, ModelWarning, warn
 from ..inputs.values import FloatArray
 from ..simulation.engine import Engine
 from ..simulation.pvalues import PValue, sequential_pvalue
-from ..simulation.replicates import Replicates
 from .combination import combined, without_stronger_views
+from .pivot import Pivot, replicate_job
 from .statistic import Outcome, Statistic
 
-# %% ../../nbs/api/statistics/judging.ipynb #2810e4d5
-def collect(outcomes: Iterable[Outcome], n_resamples: int) -> FloatArray:
-    """A row of values for each replicate, with warnings about those that went wrong."""
-    values, failures, unconverged = [], [], 0
-    for outcome in outcomes:
-        values.append(outcome.values)
-        unconverged += not outcome.converged
-        failures += [outcome.failure] if outcome.failure else []
-        if len(failures) > n_resamples / 10:
-            break
-    # A run that stopped early is judged as if it had at least thirty replicates.
-    if len(failures) > min(n_resamples, max(len(values), 30)) / 10:
-        raise ModelError(
-            f"{len(failures)} of the first {len(values)} replicates failed, which is too many "
-            f"for a p-value. The first failure: {failures[0]}"
-        )
+# %% ../../nbs/api/statistics/judging.ipynb #4a8487fb
+def _warn_of_replicates(outcomes: Sequence[Outcome], failures: list[str]) -> None:
+    count, rise = len(outcomes), 1 / (len(outcomes) + 1)
     if failures:
         warn(
-            f"{len(failures)} of {len(values)} replicates failed. They count as more extreme than "
-            f"the data, which may raise the p-value by {len(failures) / (len(values) + 1):.2g}. "
+            f"{len(failures)} of {count} replicates failed. They count as more extreme than the "
+            f"data, which may raise the p-value by {len(failures) * rise:.2g}. "
             f"The first failure: {failures[0]}",
             ModelWarning,
         )
-    if unconverged:
+    if heavy := [outcome.failure for outcome in outcomes if outcome.lacks_moment]:
         warn(
-            f"The solver did not converge on {unconverged} of {len(values)} replicates, whose "
+            f"{len(heavy)} of {count} replicates failed: their fitted law is too heavy-tailed for "
+            f"this p. They count as more extreme than the data, so the p-value is at least "
+            f"{len(heavy) * rise:.2g} whatever the misfit. {heavy[0]}",
+            ModelWarning,
+        )
+    if unconverged := sum(not outcome.converged for outcome in outcomes):
+        warn(
+            f"The solver did not converge on {unconverged} of {count} replicates, whose "
             "statistics may be low. The p-value stays valid, since the data met the same solver.",
             AccuracyWarning,
         )
-    return np.array(values)
+
+
+def collect(
+    outcomes: Iterable[Outcome],
+    pivot: Pivot,
+    n_resamples: int,
+    is_settled: Callable[[], bool] = bool,
+) -> FloatArray:
+    """The replicates' values, up to the one that settles the test, with warnings about failures."""
+    taken, failures = [], []
+    for outcome in outcomes:
+        taken.append(outcome)
+        pivot.add(outcome)
+        failures += [outcome.failure] if outcome.failure and not outcome.lacks_moment else []
+        if len(failures) > n_resamples / 10 or is_settled():
+            break
+    # A run that stopped early is judged as if it had at least thirty replicates.
+    if len(failures) > min(n_resamples, max(len(taken), 30)) / 10:
+        raise ModelError(
+            f"{len(failures)} of the first {len(taken)} replicates failed, which is too many "
+            f"for a p-value. The first failure: {failures[0]}"
+        )
+    _warn_of_replicates(taken, failures)
+    return pivot.replicates()
 
 # %% ../../nbs/api/statistics/judging.ipynb #834e100a
 class Null(Protocol):
@@ -59,6 +76,7 @@ class Null(Protocol):
 
     statistic: Statistic
     enough: float
+    bootstrap: str
 
     def replicates(self, observed: Outcome) -> FloatArray: ...
 
@@ -72,22 +90,29 @@ class SimulatedNull:
     count: int
     enough: float
     engine: Engine
-
-    def _until_exceeded(self, outcomes: Iterable[Outcome], observed: Outcome) -> Iterator[Outcome]:
-        table = np.empty((self.count + 1, len(observed.values)))
-        table[0] = observed.values
-        for drawn, outcome in enumerate(outcomes, 1):
-            yield outcome
-            table[drawn] = outcome.values
-            if drawn >= self.enough:
-                statistics = combined(table[: drawn + 1])
-                if np.count_nonzero(statistics[1:] >= statistics[0]) >= self.enough:
-                    return
+    bootstrap: str = "pivoted"
 
     def replicates(self, observed: Outcome) -> FloatArray:
-        job = Replicates(self.statistic.each, self.source, self.statistic.n, self.engine.seeds)
+        pivot = Pivot(observed.shape)
+
+        def is_settled() -> bool:
+            if self.enough > self.count:
+                return False
+            statistics = combined(np.vstack([observed.values, pivot.replicates()]))
+            return bool(np.count_nonzero(statistics[1:] >= statistics[0]) >= self.enough)
+
+        job = replicate_job(self.statistic, self.source, self.engine.seeds, self.bootstrap)
         with closing(self.engine.run(job, self.count)) as outcomes:
-            return collect(self._until_exceeded(outcomes, observed), self.count)
+            found = collect(outcomes, pivot, self.count, is_settled)
+        if self.bootstrap == "pivoted" and observed.shape and not pivot.is_used:
+            self.bootstrap = "plain"
+            warn(
+                f"The shape of the family {self.statistic.family.name!r} is not a fixed set of "
+                "numbers, so the bootstrap is the plain one, whose level can be further off. Let "
+                'fit return its parameters as numbers or arrays, or pass bootstrap="plain".',
+                ModelWarning,
+            )
+        return found
 
 # %% ../../nbs/api/statistics/judging.ipynb #f07b4437
 class Verdict(NamedTuple):
@@ -97,6 +122,7 @@ class Verdict(NamedTuple):
     pvalue: PValue
     replicates: FloatArray
     stopped_early: bool
+    bootstrap: str
     table: FloatArray  # the views' values: the sample's, and then each replicate's
 
     @property
@@ -117,4 +143,4 @@ def judge(observed: Outcome, null: Null) -> Verdict:
     value, replicates = float(statistics[0]), statistics[1:]
     stopped = bool(np.count_nonzero(replicates >= value) >= null.enough)
     pvalue = sequential_pvalue(value, replicates, null.enough)
-    return Verdict(value, pvalue, replicates, stopped, table)
+    return Verdict(value, pvalue, replicates, stopped, null.bootstrap, table)

@@ -45,7 +45,7 @@ def ranks_for(n: int) -> Ranks:
         lower = (n * special.ndtr(steps)).astype(np.intp)
         positions = np.union1d(lower, n - 1 - lower)
     borders = np.r_[-0.5, (positions[1:] + positions[:-1]) / 2, n - 0.5]
-    levels = (positions + 3 / 8) / (n + 1 / 4)
+    levels = (positions + 5 / 8) / (n + 1 / 4)
     return Ranks(positions, levels, special.ndtri(levels), np.diff(borders) / n)
 
 # %% ../../nbs/api/statistics/scores.ipynb #dcdf4632

@@ -5,20 +5,17 @@
 # %% auto #0
 __all__ = ['TESTS', 'Sight', 'Measurement', 'Outcome', 'joint_rows', 'Statistic']
 
-# %% ../../nbs/api/statistics/statistic.ipynb #5ac5b0b5
-import pickle
+# %% ../../nbs/api/statistics/statistic.ipynb #421d365e
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..distributions.base import Distribution, check_moment
 from ..distributions.normal import Normal
-from ..errors import InputError, ModelError
+from ..errors import InputError, MomentError
 from ..families.family import Family, FitError, Member, estimate, group_of, reference_law
 from ..families.groups import Group, Params
 from ..inputs.values import FloatArray
@@ -67,6 +64,8 @@ class Outcome(NamedTuple):
     converged: bool = True
     failure: str | None = None
     shape: Params | None = None
+    echo: tuple[float, ...] | None = None  # the values of a sample from this one's fitted law
+    lacks_moment: bool = False  # the fitted law is infinitely far from any sample
 
 
 class _Fit(NamedTuple):
@@ -99,13 +98,6 @@ def _for_each(
             yield given if isinstance(given, Exception) else step(given)
         except (FitError, InputError) as error:
             yield error
-
-
-def _snapshot(fit: _Fit | Exception) -> bytes | None:
-    """The shape's present content, if it has one that can be pickled."""
-    with suppress(Exception):  # a user's object may refuse in any way
-        return None if isinstance(fit, Exception) else pickle.dumps(fit.member.shape)
-    return None
 
 # %% ../../nbs/api/statistics/statistic.ipynb #3b505725
 TESTS = ("joint", "combined")
@@ -198,7 +190,11 @@ class Statistic:
     def outcome(self, found: Measurement | Exception) -> Outcome:
         """What is kept of a measurement, or of the error that prevented it."""
         if isinstance(found, Exception):
-            return Outcome((np.inf,) * len(self.names), failure=str(found))
+            return Outcome(
+                (np.inf,) * len(self.names),
+                failure=str(found),
+                lacks_moment=isinstance(found, MomentError),
+            )
         values = found.solution.cost, *(found.sight.reading.values if found.sight else ())
         return Outcome(values, not found.solution.shortfall, None, found.member.shape)
 
@@ -209,16 +205,7 @@ class Statistic:
         """The outcome for each sample."""
         # One step at a time over all samples keeps its code in the processor's cache, and queues
         # every solve before any is waited for.
-        fitting = _for_each(self._fit, list(samples))
-        fits = list(islice(fitting, 1))
-        before = list(map(_snapshot, fits))
-        fits += fitting
-        if list(map(_snapshot, fits[:1])) != before:
-            # Each sample would be measured against the last one's fit.
-            raise ModelError(
-                f"The fit of the family {self.family.name!r} overwrites what it returned before. "
-                "Make a new array or model object in every call."
-            )
+        fits = list(_for_each(self._fit, list(samples)))
         solving = list(_for_each(_Task.start, list(_for_each(self._place, fits))))
         return list(map(self.outcome, _for_each(self._finish, solving)))
 

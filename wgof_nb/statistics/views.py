@@ -27,7 +27,8 @@ def view_names(dim: int, group: str | None) -> tuple[str, ...]:
     """The view behind each value of the combined test, for a family with this kind of group."""
     unfitted = () if group in _STANDARDIZING else ("worst column", "radius", "radius")
     several = ("all columns", "slices", "worst direction") if dim > 1 else ()
-    return ("joint", "worst column", "radius", "radius", "skewness", *unfitted, *several)
+    pairs = ("correlation",) if dim > 1 and group != "affine" else ()
+    return ("joint", "worst column", "radius", "radius", "skewness", *unfitted, *pairs, *several)
 
 
 _SLICES_FOR_A_COLUMN, _MOST_SLICES = 16, 128
@@ -54,6 +55,11 @@ def _projected(directions: FloatArray, y: FloatArray, positions: Indices) -> Flo
 # %% ../../nbs/api/statistics/views.ipynb #e9e803f5
 _REACH = 4  # a row is drawn in once its squared length nears this multiple of the usual one
 _RIDGE = 1e-6  # lets fewer rows than columns be whitened
+
+
+def _correlations(y: FloatArray) -> FloatArray:
+    centred = unit(y - y.mean(axis=1, keepdims=True))
+    return centred @ centred.T
 
 
 class _Moments(NamedTuple):
@@ -103,6 +109,7 @@ class Views:
         self.names, self.is_standardized = view_names(law.dim, group), group in _STANDARDIZING
         cloud = self.lens.cloud
         self._moments = _Moments.normal(law.dim) if cloud is None else _Moments.of(cloud)
+        self._correlations = np.eye(law.dim) if cloud is None else _correlations(cloud)
         self._slice_quantiles = self.quantiles(_slices(law.dim), self.ranks.levels)
 
     def quantiles(
@@ -122,7 +129,7 @@ class Views:
     def _climb(self, directions: FloatArray, y: FloatArray) -> FloatArray:
         y = y[:, bounded_part(y.T, _SEARCH_ROWS)]
         n, each = y.shape[1], np.arange(len(directions))[:, None]
-        levels, most = (np.arange(n) + 3 / 8) / (n + 1 / 4), power_of_two(4 * n)
+        levels, most = (np.arange(n) + 5 / 8) / (n + 1 / 4), power_of_two(4 * n)
         for turn in _TURNS[-(len(y) - 2) :]:
             gaps = directions @ y
             gaps[each, gaps.argsort()] -= self.quantiles(directions, levels, most)
@@ -169,6 +176,8 @@ class Views:
                 apart = ranks.distance(
                     self._scores(bearings.orthogonal @ residuals.T), ranks.scores
                 )
+            else:
+                values.append(((_correlations(y) - self._correlations) ** 2).sum())
             slices = self._distances(_slices(len(y)), y, self._slice_quantiles)
             worst, direction = self._worst_direction(y, own, slices)
             values += [apart.sum(), slices.mean(), worst]

@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = ['CONTENDERS', 'Study', 'Contender', 'prepare']
 
-# %% ../../nbs/api/studies/contenders.ipynb #e488cb7f
+# %% ../../nbs/api/studies/contenders.ipynb #ce119735
 import zlib
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..calibration.calibrate import is_one_number, shapes_like, tabulate
+from ..calibration.calibrate import tabulate
 from ..calibration.calibration import Calibration, StoredNull
+from ..calibration.signature import is_one_number, shapes_like
 from ..classical.catalogue import RIVALS, SIMULATED, pvalue_function
 from ..distributions.base import Distribution
 from ..distributions.normal import Normal
@@ -23,7 +24,7 @@ from ..errors import AccuracyWarning, InputError, InputTypeError, ModelError, wa
 from ..families.family import Family, estimate, group_of, reference_law
 from ..families.groups import Params
 from ..inputs.values import FloatArray
-from ..simulation.engine import Engine, Job, Seeds
+from ..simulation.engine import Engine
 from ..simulation.pvalues import critical_rank
 from ..simulation.replicates import draw, one_by_one
 from ..statistics.design import check_design, design
@@ -46,6 +47,7 @@ class Study(NamedTuple):
     alpha: float
     n_resamples: int | None
     engine: Engine
+    bootstrap: str = "pivoted"
 
     @property
     def dim(self) -> int:
@@ -94,22 +96,20 @@ def _calibrate(study: Study, statistic: Statistic, count: int, outcomes: Sequenc
         estimates = [list((outcome.shape or {}).values()) for outcome in outcomes]
         grid = np.unique(np.quantile(estimates, np.linspace(0, 1, _GRID_POINTS)))
         shapes = shapes_like(example, grid)
-    return StoredNull(statistic, tabulate(statistic, shapes, count, study.engine.branch(0)))
+    return StoredNull(
+        statistic, tabulate(statistic, shapes, count, study.engine.branch(0), study.bootstrap)
+    )
 
 # %% ../../nbs/api/studies/contenders.ipynb #7a9c02d0
-class _InTurn(Engine):
-    """The engine for work that is already on a worker."""
-
-    def run(self, job: Job[Any], count: int) -> Generator[Any, None, None]:
-        return (job(range(index, index + 1))[0] for index in range(count))
-
-
-def _bootstrap(statistic: Statistic, count: int, enough: int, seeds: Seeds, x: FloatArray) -> float:
-    found, own_seeds = statistic.measure(x), seeds.branch(zlib.crc32(x.tobytes()))
-    source = found.member.sampler(found.reference)
-    statistic = replace(statistic, bearings=Bearings.of(found.member.frame))
-    null = SimulatedNull(statistic, source, count, enough, _InTurn(own_seeds))
-    return judge(statistic.outcome(found), null).pvalue.value
+def _bootstrap(null: SimulatedNull, x: FloatArray) -> float:
+    found = null.statistic.measure(x)
+    own = replace(
+        null,
+        statistic=replace(null.statistic, bearings=Bearings.of(found.member.frame)),
+        source=found.member.sampler(found.reference),
+        engine=null.engine.branch(zlib.crc32(x.tobytes())),
+    )
+    return judge(own.statistic.outcome(found), own).pvalue.value
 
 
 def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | None) -> Contender:
@@ -117,7 +117,9 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
     check_design(family, n, dim, test)
     if calibration is not None:
         critical_rank(study.alpha, calibration.n_resamples)
-        null = StoredNull.checked(calibration, Statistic(family, n, dim, method, test))
+        null = StoredNull.checked(
+            calibration, Statistic(family, n, dim, method, test), study.bootstrap
+        )
         return Contender(
             null.statistic.each, partial(_judge, lambda _: null), calibration.n_resamples
         )
@@ -132,8 +134,9 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
         return Contender(statistic.each, partial(_judge, null_for), count)
     count = study.count(199)
     enough = critical_rank(study.alpha, count) + 1
-    alone = partial(_bootstrap, statistic, count, enough, study.engine.seeds)
-    return Contender(partial(one_by_one, alone), np.array, None)
+    engine = Engine(study.engine.seeds, is_in_turn=True)
+    template = SimulatedNull(statistic, laws[0], count, enough, engine, study.bootstrap)
+    return Contender(partial(one_by_one, partial(_bootstrap, template)), np.array, None)
 
 # %% ../../nbs/api/studies/contenders.ipynb #2bad9ce0
 def _rival(study: Study, name: str) -> Contender:

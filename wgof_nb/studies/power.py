@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['power']
 
-# %% ../../nbs/api/studies/power.ipynb #b7257abb
+# %% ../../nbs/api/studies/power.ipynb #6d5d5ce4
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
@@ -29,6 +29,7 @@ from wgof_nb.inputs.values import (
 from ..plugins.lookup import as_family
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain, Replicates
+from ..statistics.pivot import BOOTSTRAPS
 from .contenders import CONTENDERS, Study, prepare
 from .rates import PowerResult
 
@@ -62,6 +63,7 @@ def power(
     *,
     n: int,
     tests: str | Iterable[str] = ("w2",),
+    bootstrap: str = "pivoted",
     alpha: float = 0.05,
     n_samples: int = 1000,
     n_resamples: int | None = None,
@@ -76,6 +78,7 @@ def power(
       to such laws.
     - `tests`: `"combined"`; `"w1"` and `"w2"`, the joint test at each order; or rivals: the names
       of functions in `wgof_nb.classical`, and `"mardia_kurtosis"`. `"mardia"` is his skewness test.
+    - `bootstrap`: as for `gof`.
     - `n_resamples`: the replicates behind a null distribution. The default is 1,999; or 499 at each
       point of a grid; or at most 199 for each sample, if the family has several shape parameters.
     - `calibrations`: null distributions that are already made, at most one for each test.
@@ -85,7 +88,15 @@ def power(
     if n_resamples is not None:
         n_resamples = check_count("n_resamples", n_resamples)
     engine = Engine.of(rng, executor, progress)
-    study = Study(family, laws, n, check_level(alpha), n_resamples, engine)
+    study = Study(
+        family,
+        laws,
+        n,
+        check_level(alpha),
+        n_resamples,
+        engine,
+        check_choice("bootstrap", bootstrap, BOOTSTRAPS),
+    )
     contenders = prepare(study, names, calibrations)
 
     apply_all = partial(_apply_all, [contender.measure for contender in contenders.values()])

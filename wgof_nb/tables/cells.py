@@ -9,6 +9,7 @@ __all__ = ['OTHER_MARK', 'MISSING', 'DOUBTFUL', 'to_number', 'is_number', 'is_wo
 # %% ../../nbs/api/tables/cells.ipynb #01844c0b
 import math
 import re
+import string
 from collections import Counter
 from collections.abc import Sequence
 from itertools import filterfalse, islice
@@ -20,7 +21,8 @@ from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/tables/cells.ipynb #d818ed80
 OTHER_MARK = {".": ",", ",": "."}
-_GAPS = ("", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "Null", "None")
+_GAPS: tuple[str, ...] = ("", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "Null", "None")
+_GAPS += (".", *(f".{letter}" for letter in string.ascii_lowercase))  # Stata's and SAS's
 MISSING = frozenset(form for gap in _GAPS for form in (gap, gap.lower(), gap.upper()))
 _SPACERS = " '\u2019\u00a0\u2009\u202f"
 _NUMBER = {

@@ -16,6 +16,7 @@ from .sites import power_of_two
 
 # %% ../../nbs/api/transport/budget.ipynb #7f6e48ba
 TOLERANCES = {"standard": 1e-2, "high": 1e-3}
+_BOUNDED_SLACK = 15  # a true model's statistic varies by more than 15% from sample to sample
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Method:
     solver: str = "auto"
     accuracy: str = "standard"
     effort: int = 1
+    is_bounded: bool = True  # whether a law without a map gets few, balanced points
 
     @classmethod
     def checked(cls, p: object, solver: object, accuracy: object) -> "Method":
@@ -41,6 +43,12 @@ class Method:
         """The largest relative error."""
         return TOLERANCES[self.accuracy]
 
+    def tolerance_for(self, law: Law) -> float:
+        """The largest relative error that is expected with this law."""
+        return self.tolerance * (
+            _BOUNDED_SLACK if self.is_bounded and law.uniform_dim is None else 1
+        )
+
     def search(self, size: int, dim: int) -> Search:
         """The solver's settings. Smoothing biases the potential, but it also damps its noise."""
         smoothing = (0.07 if dim <= 3 else 0.1) * (0.4 if self.accuracy == "high" else 1)
@@ -55,24 +63,24 @@ def _capped(count: float, law: Law) -> int:
     return min(power_of_two(count), power_of_two(2**23 / max(law.dim, law.uniform_dim or 0)))
 
 
-def search_size(law: Law, size: int, accuracy: str) -> int:
+def search_size(law: Law, size: int, method: Method) -> int:
     """The number of points to search on, for `size` sites."""
     for_each_site = 8 if law.dim <= 2 else 16
     if law.uniform_dim is None:
-        for_each_site = 256 if law.dim <= 2 else 64
+        for_each_site = 32 if method.is_bounded else 256 if law.dim <= 2 else 64
     elif law.uniform_dim > law.dim:
         for_each_site *= 2
-    count = max(size, 128) * for_each_site * (16 if accuracy == "high" else 1)
+    count = max(size, 128) * for_each_site * (16 if method.accuracy == "high" else 1)
     return min(_capped(count, law), 2**21)
 
 
-def measure_size(law: Law, size: int, accuracy: str) -> int:
+def measure_size(law: Law, size: int, method: Method) -> int:
     """The number of points to measure on, for `size` sites."""
     if law.uniform_dim is None:
-        for_each_site = 4096 if law.dim <= 2 else 1024
+        for_each_site = 128 if method.is_bounded else 4096 if law.dim <= 2 else 1024
     else:
         for_each_site = {1: 32, 2: 16, 3: 32, 4: 64, 5: 128, 6: 128}.get(law.uniform_dim, 256)
-    return _capped(max(size, 128) * for_each_site * (16 if accuracy == "high" else 1), law)
+    return _capped(max(size, 128) * for_each_site * (16 if method.accuracy == "high" else 1), law)
 
 # %% ../../nbs/api/transport/budget.ipynb #f8c411cc
 LARGEST_N = {1: 200_000, 2: 100_000, 3: 50_000, 5: 20_000, 10: 10_000, 64: 5_000}  # by dimension

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['kernel', 'single', 'aligned_empty']
 
-# %% ../../nbs/api/transport/compiler.ipynb #ffd2e360
+# %% ../../nbs/api/transport/compiler.ipynb #97ebd07a
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, lru_cache, partial, wraps
 from threading import Lock
 from typing import Any, TypeVar
@@ -46,14 +47,28 @@ _Output = TypeVar("_Output")
 _COMPILING = Lock()
 
 
+@contextmanager
+def _our_settings() -> Iterator[None]:
+    """JAX as the kernels expect it, on this thread and for this moment only."""
+    with (
+        jax.default_device(jax.devices("cpu")[0]),
+        jax.set_mesh(None),
+        jax.enable_x64(False),
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.disable_jit(False),
+        jax.debug_infs(False),
+        jax.debug_nans(False),
+        jax.transfer_guard("allow"),
+    ):
+        yield
+
+
 @lru_cache(maxsize=48)
 def _executable(function: Callable[..., Any], static: Any, tree: Any, leaves: Any) -> Any:
-    cpu = jax.sharding.SingleDeviceSharding(jax.devices("cpu")[0])
-    describe: Callable[..., Any] = partial(jax.ShapeDtypeStruct, sharding=cpu)
+    describe: Callable[..., Any] = jax.ShapeDtypeStruct
     arguments = tree.unflatten(describe(*leaf) for leaf in leaves)
-    with jax.enable_x64(False), jax.numpy_rank_promotion("allow"):
-        lowered = jax.jit(partial(function, **dict(static))).lower(*arguments)
-        return lowered.compile(_supported_tuning())
+    return jax.jit(partial(function, **dict(static))).lower(*arguments).compile(_supported_tuning())
 
 
 def kernel(function: Callable[..., _Output]) -> Callable[..., _Output]:
@@ -65,9 +80,10 @@ def kernel(function: Callable[..., _Output]) -> Callable[..., _Output]:
         if any(isinstance(leaf, jax.core.Tracer) for leaf in leaves):
             return function(*arguments, **static)  # one kernel is being compiled into another
         signature = tuple((leaf.shape, leaf.dtype) for leaf in leaves)
-        with _COMPILING:
-            executable = _executable(function, tuple(static.items()), tree, signature)
-        output: _Output = executable(*arguments)
+        with _our_settings():
+            with _COMPILING:
+                executable = _executable(function, tuple(static.items()), tree, signature)
+            output: _Output = executable(*arguments)
         return output
 
     return run

@@ -61,7 +61,7 @@ class Problem:
     def __init__(self, law: Law, n: int, method: Method) -> None:
         self.law, self.method, self.size = law, method, padded_size(n)
         self._kept: dict[tuple[int, int, bool, int], Any] = {}
-        points, weights = weighted_points(law, TILE, 0, deep=False)
+        points, weights = weighted_points(law, TILE, 0, False, method.is_bounded)
         self.centre = weights @ points
         self.scale = float(weights @ np.abs(points - self.centre).max(axis=1))
         if not 0 < self.scale < np.inf:
@@ -73,7 +73,7 @@ class Problem:
         key = count, stream, deep, size
         if key in self._kept:
             return self._kept[key]
-        points, weights = weighted_points(self.law, count, stream, deep)
+        points, weights = weighted_points(self.law, count, stream, deep, self.method.is_bounded)
         prepared: Any
         if self.law.dim == 1:
             prepared = QuantileFunction.of(
@@ -88,12 +88,12 @@ class Problem:
 
     def search_points(self, placed: Placed, stream: int, size: int) -> Points:
         """The points to search on with `size` sites."""
-        count = search_size(self.law, size, self.method.accuracy)
+        count = search_size(self.law, size, self.method)
         return placed.zoomed(self._points(count, stream, False, size))
 
     def measure_points(self, stream: int) -> Any:
         """The points to measure on: tiles or, on a line, a quantile function."""
-        count = measure_size(self.law, self.size, self.method.accuracy)
+        count = measure_size(self.law, self.size, self.method)
         return self._points(count, stream, True, self.size)
 
     def place(self, rows: FloatArray) -> Placed:

@@ -5,22 +5,25 @@
 # %% auto #0
 __all__ = ['QUADRATURE_VERSION', 'TILE', 'Law', 'weighted_points', 'even_points', 'Points']
 
-# %% ../../nbs/api/transport/quadrature.ipynb #465498e6
+# %% ../../nbs/api/transport/quadrature.ipynb #9b6ae0c1
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
 from ..errors import NoMapError
+from ..inputs.foreign import one_at_a_time
 from ..inputs.values import FloatArray
+from .balancing import Balanced
 from .compiler import aligned_empty
 from .sites import Array, spatial_order
 
 # %% ../../nbs/api/transport/quadrature.ipynb #e5aaa754
-QUADRATURE_VERSION = 1
+QUADRATURE_VERSION = 2
 _SEED = 20210318
 
 
@@ -30,6 +33,9 @@ class Law(Protocol):
     dim: int
     uniform_dim: int | None
     tail_index: float
+
+    @property
+    def _is_ours(self) -> bool: ...
 
     def sample(self, n: int, rng: np.random.Generator) -> FloatArray: ...
 
@@ -58,7 +64,16 @@ def _stretched_sobol(dim: int, size: int, stream: int, deep: bool) -> tuple[Floa
 _remembered_sobol = lru_cache(maxsize=24)(_stretched_sobol)
 
 
-def weighted_points(law: Law, size: int, stream: int, deep: bool) -> tuple[FloatArray, FloatArray]:
+def _rows(law: Law, make: Callable[..., FloatArray], *arguments: Any) -> FloatArray:
+    if law._is_ours:
+        return make(*arguments)
+    with one_at_a_time():
+        return np.array(make(*arguments), dtype=np.float64)
+
+
+def weighted_points(
+    law: Law, size: int, stream: int, deep: bool, balanced: bool = False
+) -> tuple[FloatArray, FloatArray]:
     """`size` points and their weights, which sum to 1. Streams are independent of each other."""
     if law.uniform_dim is not None:
         is_reused = size * law.uniform_dim <= (2**20 if stream < 4 else 2**18)
@@ -66,9 +81,10 @@ def weighted_points(law: Law, size: int, stream: int, deep: bool) -> tuple[Float
         uniforms, weights = sobol(law.uniform_dim, size, stream, deep)
         # A steered sampler may take a rare branch that its first trial missed.
         with suppress(NoMapError):
-            return law.from_uniforms(uniforms), weights
-    draws = law.sample(size, np.random.default_rng([_SEED, deep, stream]))
-    return draws, np.full(size, 1 / size)
+            return _rows(law, law.from_uniforms, uniforms), weights
+    seed = [_SEED, deep, stream]
+    rng = Balanced(seed, size) if balanced else np.random.default_rng(seed)
+    return _rows(law, law.sample, size, rng), np.full(size, 1 / size)
 
 # %% ../../nbs/api/transport/quadrature.ipynb #d71426bf
 @lru_cache(maxsize=4)
@@ -82,9 +98,8 @@ def even_points(law: Law, size: int) -> FloatArray:
     """`size` points of equal weight. Any first power of two of them also stand for the law."""
     if law.uniform_dim is not None:
         with suppress(NoMapError):
-            return law.from_uniforms(_even_sobol(law.uniform_dim, size))
-    rng = np.random.default_rng(_SEED)
-    return rng.permutation(law.sample(size, rng))
+            return _rows(law, law.from_uniforms, _even_sobol(law.uniform_dim, size))
+    return np.random.default_rng(_SEED).permutation(weighted_points(law, size, 0, False, True)[0])
 
 # %% ../../nbs/api/transport/quadrature.ipynb #dadf7b83
 TILE = 512

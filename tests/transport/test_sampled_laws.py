@@ -1,0 +1,38 @@
+"""Inside a test, a law that can only be sampled gets bounded work and an honest error."""
+
+import numpy as np
+import pytest
+
+from wgof_nb import gof, wasserstein
+from wgof_nb.distributions import Mixture, Normal
+from wgof_nb.transport import quadrature
+
+WEIGHTS, MEANS = [0.35, 0.65], np.array([[0.0, 0], [4, 2]])
+MAPPED = Mixture([Normal(mean, np.eye(2)) for mean in MEANS], WEIGHTS)
+
+
+def by_choice(n, rng):
+    picks, x = rng.choice(2, size=n, p=WEIGHTS), np.empty((n, 2))
+    for k, mean in enumerate(MEANS):
+        x[picks == k] = rng.multivariate_normal(mean, np.eye(2), (picks == k).sum())
+    return x
+
+
+def by_multinomial(n, rng):
+    counts = rng.multinomial(n, WEIGHTS)
+    return rng.permutation(np.repeat(MEANS, counts, axis=0) + rng.normal(size=(n, 2)))
+
+
+@pytest.mark.parametrize("sampler", [by_choice, by_multinomial])
+def test_the_work_is_bounded_and_the_error_is_honest(sampler, monkeypatch):
+    x, sizes = MAPPED.sample(200, rng=0), []
+    truth = wasserstein(x, MAPPED).cost
+    result = gof(x, lambda n, rng: sizes.append(n) or sampler(n, rng), n_resamples=19, rng=0)
+    assert abs(result.statistic - truth) <= result.statistic_error <= 0.15 * truth
+    assert sum(sizes) < 2**20
+
+    others = []
+    for seed in range(4):
+        monkeypatch.setattr(quadrature, "_SEED", seed)
+        others.append(gof(x, sampler, n_resamples=1).statistic)
+    assert np.std(others, ddof=1) < 0.25 * result.null_distribution.std()
