@@ -35,6 +35,7 @@ paper: $(DEVELOPMENT)
 # Resumes where it stopped. To run a case again, delete its line in nbs/studies/results.
 studies: $(DEVELOPMENT)
 	cd nbs/studies && ../../$(BIN)/python combined.py
+	cd nbs/studies && ../../$(BIN)/python level.py
 	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
 
 docs: $(DEVELOPMENT)

@@ -124,6 +124,55 @@ def combined_and_joint(dim: int, rounds: int) -> dict:
     return medians | {"check": np.median(checks)}
 
 
+def _mixture(kind: str):
+    """A two-component normal mixture with unknown weight, whose sampler is written as `kind` says."""
+    import numpy as np
+
+    from wgof_nb import parametric_family
+
+    means = np.array([[0.0, 0], [3, 2]])
+
+    def sample(params, n, rng):
+        weights = [1 - params["weight"], params["weight"]]
+        if kind == "map":
+            return means[(rng.random(n) < weights[1]).astype(int)] + rng.normal(size=(n, 2))
+        if kind == "choice":
+            picks, x = rng.choice(2, size=n, p=weights), np.empty((n, 2))
+            for k, mean in enumerate(means):
+                x[picks == k] = rng.multivariate_normal(mean, np.eye(2), np.sum(picks == k))
+            return x
+        centres = np.repeat(means, rng.multinomial(n, weights), axis=0)
+        return rng.permutation(centres + rng.normal(size=(n, 2)))
+
+    def fit(x):
+        return {"weight": float(np.clip(x.mean(axis=0) @ means[1] / 13, 0.01, 0.99))}
+
+    return parametric_family(kind, sample=sample, fit=fit), sample(
+        {"weight": 0.4}, 200, np.random.default_rng(0)
+    )
+
+
+def relative_tests(names: list[str], rounds: int, n: int = 200) -> dict:
+    """CPU seconds for whole tests with 999 replicates in two dimensions, which take turns."""
+    import numpy as np
+
+    from wgof_nb import gof
+
+    def case(name):
+        kind, _, choice = name.partition(": ")
+        if kind == "mixture":
+            return partial(gof, *_mixture(choice)[::-1])
+        if kind == "bootstrap":
+            return partial(gof, *_hybrid_case(2), bootstrap=choice)
+        return partial(gof, _standard_normal(2).sample(n, 0))
+
+    runs = {name: partial(case(name), rng=0) for name in names}
+    for run in runs.values():
+        run(n_resamples=1)
+    turns = [{name: timed(run).cpu for name, run in runs.items()} for _ in range(rounds)]
+    return {"seconds": {name: np.median([turn[name] for turn in turns]) for name in runs}}
+
+
 def combined_growth(dim: int, sizes: list[int], repeats: int) -> dict:
     """CPU seconds for a combined test with `repeats` statistics, at each of `sizes`."""
     runs = [_our_test(dim, repeats, n=n, test="combined") for n in sizes]

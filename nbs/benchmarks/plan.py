@@ -82,6 +82,14 @@ def combined() -> list[dict]:
     ]
 
 
+def options() -> list[dict]:
+    mixtures = ["normal", "mixture: map", "mixture: choice", "mixture: multinomial"]
+    return [
+        measure(jobs.relative_tests, names=["bootstrap: plain", "bootstrap: pivoted"], rounds=3),
+        measure(jobs.relative_tests, names=mixtures, rounds=1),
+    ]
+
+
 def memory() -> list[dict]:
     calls = [(200, 100), (200, 3000), *((n, 10) for n in range(100, 260, 5))]
     return [measure(jobs.memory_over_calls, calls=calls)]
@@ -110,6 +118,7 @@ PARTS = {
         growth,
         large,
         combined,
+        options,
         memory,
         peak,
         reuse,
