@@ -36,6 +36,7 @@ paper: $(DEVELOPMENT)
 studies: $(DEVELOPMENT)
 	cd nbs/studies && ../../$(BIN)/python combined.py
 	cd nbs/studies && ../../$(BIN)/python level.py
+	cd nbs/studies && ../../$(BIN)/python copulas.py
 	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
 
 docs: $(DEVELOPMENT)

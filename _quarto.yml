@@ -56,7 +56,11 @@ website:
               - api/copulas/base.ipynb
               - api/copulas/archimedean.ipynb
               - api/copulas/generators.ipynb
+              - api/copulas/two_tails.ipynb
               - api/copulas/elliptical.ipynb
+              - api/copulas/extreme.ipynb
+              - api/copulas/plackett.ipynb
+              - api/copulas/rotated.ipynb
           - section: Distributions
             contents:
               - api/distributions/base.ipynb
@@ -73,6 +77,7 @@ website:
               - api/distributions/adapters.ipynb
           - section: Families
             contents:
+              - api/families/ranks.ipynb
               - api/families/groups.ipynb
               - api/families/faults.ipynb
               - api/families/family.ipynb
@@ -80,7 +85,9 @@ website:
               - api/families/student_fit.ipynb
               - api/families/student.ipynb
               - api/families/margins.ipynb
+              - api/families/copula_kind.ipynb
               - api/families/copula.ipynb
+              - api/families/max_stable.ipynb
               - api/families/parametric.ipynb
           - section: Plugins
             contents:

@@ -125,7 +125,7 @@ def combined_and_joint(dim: int, rounds: int) -> dict:
 
 
 def _mixture(kind: str):
-    """A two-component normal mixture with unknown weight, whose sampler is written as `kind` says."""
+    """A normal mixture with an unknown weight, whose sampler is written as `kind` says."""
     import numpy as np
 
     from wgof_nb import parametric_family
@@ -152,11 +152,18 @@ def _mixture(kind: str):
     )
 
 
+def _rcopula_test(u, rng: int, n_resamples: int = 999):
+    import rcopula
+
+    return rcopula.gof_test(rcopula.GumbelCopula(2), u, n_rep=n_resamples, random_state=rng)
+
+
 def relative_tests(names: list[str], rounds: int, n: int = 200) -> dict:
     """CPU seconds for whole tests with 999 replicates in two dimensions, which take turns."""
     import numpy as np
 
-    from wgof_nb import gof
+    from wgof_nb import get_family, gof
+    from wgof_nb.copulas import Gumbel
 
     def case(name):
         kind, _, choice = name.partition(": ")
@@ -164,6 +171,12 @@ def relative_tests(names: list[str], rounds: int, n: int = 200) -> dict:
             return partial(gof, *_mixture(choice)[::-1])
         if kind == "bootstrap":
             return partial(gof, *_hybrid_case(2), bootstrap=choice)
+        if kind == "ranks":
+            return partial(
+                gof, Gumbel(2).sample(n, 0), get_family("copula", copula=choice, margins=kind)
+            )
+        if kind == "rcopula":
+            return partial(_rcopula_test, Gumbel(2).sample(n, 0))
         return partial(gof, _standard_normal(2).sample(n, 0))
 
     runs = {name: partial(case(name), rng=0) for name in names}

@@ -90,6 +90,11 @@ def options() -> list[dict]:
     ]
 
 
+def ranks() -> list[dict]:
+    names = ["normal", "ranks: gumbel", "ranks: clayton", "ranks: gaussian", "rcopula: gumbel"]
+    return [measure(jobs.relative_tests, names=names, rounds=3, n=150)]
+
+
 def memory() -> list[dict]:
     calls = [(200, 100), (200, 3000), *((n, 10) for n in range(100, 260, 5))]
     return [measure(jobs.memory_over_calls, calls=calls)]
@@ -119,6 +124,7 @@ PARTS = {
         large,
         combined,
         options,
+        ranks,
         memory,
         peak,
         reuse,

@@ -13,11 +13,16 @@ from wgof_nb.families import Family, Group
 from wgof_nb.plugins import check_family
 from wgof_nb.plugins.registry import registry
 
-COPULAS = list(registry().providers("copula"))
+COPULAS = [
+    name for name in registry().providers("copula") if name not in ("normal", "t")
+]  # aliases
+PAIRS_ONLY = ("galambos", "husler-reiss", "plackett")
 FAMILIES = {
     **{name: get_family(name) for name in list_families()},
     **{f"copula-{name}": get_family("copula", copula=name) for name in COPULAS},
     "copula-gumbel-margins": get_family("copula", copula="frank", margins="gumbel"),
+    "copula-ranks": get_family("copula", copula="clayton", margins="ranks", rotation=180),
+    "copula-fixed-df": get_family("copula", copula="t", margins="ranks", df=4),
     "t-moments": get_family("t", df=12, estimator="moments"),
     "t-ml": get_family("t", df=4.5),
 }
@@ -35,7 +40,11 @@ FAMILIES = {
 def test_every_family_keeps_the_contract(name, options):
     family = pickle.loads(pickle.dumps(FAMILIES[name]))
     assert family.method == FAMILIES[name].method
-    check_family(family, **options)
+    if options.get("dim") == 3 and family.options.get("copula") in PAIRS_ONLY:
+        with pytest.raises(ModelError, match="joins two variables"):
+            check_family(family, **options)
+    else:
+        check_family(family, **options)
 
 
 @pytest.mark.parametrize("name", COPULAS)

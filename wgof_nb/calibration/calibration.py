@@ -123,6 +123,9 @@ class Calibration:
         return f"Calibration({', '.join(parts)})"
 
 # %% ../../nbs/api/calibration/calibration.ipynb #eabdb6eb
+_HARMLESS_TIES = 0.1  # of the null's standard deviation, which lifts a level of 5% to about 6%
+
+
 @dataclass(eq=False)
 class StoredNull:
     """Internal: a calibration as the null distribution of `statistic`."""
@@ -156,4 +159,12 @@ class StoredNull:
         return cls(statistic, given)
 
     def replicates(self, observed: Outcome) -> FloatArray:
-        return self.calibration._replicates(observed.shape or {})
+        table = self.calibration._replicates(observed.shape or {})
+        if observed.tie_cost:
+            squares = table[np.isfinite(table[:, 0]), 0] ** (2 / self.statistic.method.p)
+            if observed.tie_cost > max(_HARMLESS_TIES * squares.std(), 1e-12):
+                raise InputError(
+                    "The data have enough ties to matter, and the calibration was made without "
+                    "any. Leave calibration out, so that the replicates get the data's ties."
+                )
+        return table

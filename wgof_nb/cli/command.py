@@ -66,7 +66,7 @@ def _names(text: str) -> list[str]:
     return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
 
 # %% ../../nbs/api/cli/command.ipynb #50e361ea
-_SHORTHANDS = ("df", "estimator", "sampler", "copula", "margins")
+_SHORTHANDS = ("df", "estimator", "sampler", "copula", "margins", "rotation")
 
 
 class _UsageError(Exception):

@@ -238,9 +238,11 @@ class Student(_Elliptical):
         return np.ascontiguousarray(columns.T)
 
     @classmethod
-    def _fit_uniforms(cls, u: FloatArray) -> Self:
+    def _fit_uniforms(cls, u: FloatArray, df: float | None = None) -> Self:
         columns = unit_points(u, u.shape[1])
         start = _normal_correlation(columns)
+        if df is not None:
+            return cls(_fit_correlation(start, _t_scores(df, columns), df, gain=1e-11), df)
 
         @cache
         def profile(inverse_df: float) -> tuple[float, FloatArray]:

@@ -76,7 +76,7 @@ class Joint(Distribution):
 
     @property
     def _is_ours(self) -> bool:
-        return super()._is_ours and is_known(self.copula)
+        return super()._is_ours and bool(getattr(self.copula, "_is_ours", is_known(self.copula)))
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         draws = self.copula.sample(check_count("n", n), as_generator(rng))

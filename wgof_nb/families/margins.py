@@ -60,7 +60,7 @@ def _named(name: str) -> Any:
     if name not in laws and name not in _SCIPY_NAMES:
         try:
             check_choice(
-                "margins", name, [*_SCIPY_NAMES, "logistic", "laplace", "uniform", "expon"]
+                "margins", name, [*_SCIPY_NAMES, "ranks", "logistic", "laplace", "uniform", "expon"]
             )
         except InputError as error:
             raise InputError(f"{error} Any continuous law in scipy.stats will do too.") from None

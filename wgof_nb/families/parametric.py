@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['parametric_family']
 
-# %% ../../nbs/api/families/parametric.ipynb #b0d57433
+# %% ../../nbs/api/families/parametric.ipynb #697816fc
 from functools import partial
 
 from ..distributions.sampled import Sampled
-from ..errors import InputTypeError
+from ..errors import InputError, InputTypeError
 from .family import Family, FamilySampler
 from .groups import Estimator, Group, Params
+from ..inputs.values import check_choice
 
 # %% ../../nbs/api/families/parametric.ipynb #75f451ca
 def _sampled_law(name: str, sample: FamilySampler, params: Params) -> Sampled:
@@ -19,7 +20,12 @@ def _sampled_law(name: str, sample: FamilySampler, params: Params) -> Sampled:
 
 
 def parametric_family(
-    name: str, *, sample: FamilySampler, fit: Estimator | None, group: Group | str | None = None
+    name: str,
+    *,
+    sample: FamilySampler,
+    fit: Estimator | None,
+    group: Group | str | None = None,
+    margins: str | None = None,
 ) -> Family:
     """A null hypothesis for `gof`, from a sampler and an estimator in plain NumPy.
 
@@ -28,7 +34,13 @@ def parametric_family(
     - `group` is `None`, `"location"`, `"scale"`, `"location-scale"`, `"affine"` or a `Group`. With
       one, `fit` sees the residuals and `sample` draws the standardized law; `fit=None` then makes
       a pure group family, whose test is exact.
+    - `margins="ranks"` makes it a family of copulas, tested on ranks. `fit` then sees
+      pseudo-observations, which are ranks over `n + 1`, and `sample` draws in the unit cube.
     """
+    if margins is not None:
+        if group is not None:
+            raise InputError('margins="ranks" takes the place of a group. Leave group out.')
+        group = check_choice("margins", margins, ["ranks"])
     if not callable(sample):
         raise InputTypeError(
             f"sample of the family {name!r} must be a function (params, n, rng), not {sample!r}."

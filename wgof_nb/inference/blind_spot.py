@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['blind_spot']
 
-# %% ../../nbs/api/inference/blind_spot.ipynb #67aeea58
+# %% ../../nbs/api/inference/blind_spot.ipynb #7bda3855
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ..families.family import FitError
+from ..families.family import FitError, is_on_ranks
 from ..inputs.sample import Sample
 from ..simulation.engine import Seeds
 from ..simulation.replicates import draw
@@ -36,7 +36,7 @@ def blind_spot(sample: Sample, statistic: Statistic, seeds: Seeds) -> str | None
     steps, frame = rounding_steps(sample.values), sight.member.frame
     for index in range(_CHECKPOINTS[-1]):
         x = draw(source, sample.n, seeds[index])
-        if steps.any():  # rounding has a warning of its own
+        if steps.any() and not is_on_ranks(statistic.family):  # rounding has a warning of its own
             x = rounded(frame.restore(x), steps, sample.values[0])
         with suppress(FitError):
             rows.append(statistic.look(x).reading.values)

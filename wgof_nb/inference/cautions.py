@@ -5,11 +5,15 @@
 # %% auto #0
 __all__ = ['cautions_before', 'cautions_after']
 
-# %% ../../nbs/api/inference/cautions.ipynb #f4892148
-import numpy as np
+# %% ../../nbs/api/inference/cautions.ipynb #8c258f3d
+import math
 
+import numpy as np
+from scipy import stats
+
+from ..distributions.joint import Joint
 from ..errors import DataWarning, warn
-from ..families.family import group_of
+from ..families.family import group_of, is_on_ranks
 from .blind_spot import blind_spot
 from .suspects import dependent_rows, fitted_null, ranks_or_counter
 from ..inputs.sample import Sample
@@ -19,6 +23,7 @@ from ..simulation.replicates import draw
 from ..statistics.judging import Verdict
 from ..statistics.rounding import rounded, rounding_steps
 from ..statistics.statistic import Measurement, Statistic
+from ..transport.quadrature import even_points
 
 # %% ../../nbs/api/inference/cautions.ipynb #95bb0fd4
 _SEED = 20210321
@@ -68,7 +73,7 @@ def _ties(sample: Sample, statistic: Statistic, found: Measurement, null: FloatA
     """Whether rounding or repeated rows inflate a view. `null` has a row a replicate."""
     steps = rounding_steps(sample.values)
     repeats = _count_repeats(sample.values) if sample.dim > 1 else 0
-    if not (steps.any() or repeats):
+    if is_on_ranks(statistic.family) or not (steps.any() or repeats):
         return None
     frame, rng, null = (
         found.member.frame,
@@ -97,6 +102,33 @@ def _ties(sample: Sample, statistic: Statistic, found: Measurement, null: FloatA
         )
     return None
 
+# %% ../../nbs/api/inference/cautions.ipynb #61e169e8
+_CLEAR_SIGN = 3  # standard errors of a correlation
+_NO_DEPENDENCE = 0.03
+
+
+def _sign(sample: Sample, found: Measurement) -> str | None:
+    family = found.member.family
+    if not (is_on_ranks(family) or (isinstance(found.reference, Joint) and family.fit)):
+        return None
+    law = even_points(found.member.reference(), 1024)
+    own, fitted = (
+        np.asarray(np.corrcoef(stats.rankdata(x.T, axis=1))) for x in (sample.values, law)
+    )
+    opposed = np.abs(own) * (fitted * np.sign(own) < _NO_DEPENDENCE)
+    i, j = np.unravel_index(opposed.argmax(), opposed.shape)
+    if opposed[i, j] < max(_CLEAR_SIGN / math.sqrt(sample.n), 4 * _NO_DEPENDENCE):
+        return None
+    is_turned = family.options.get("rotation") in (90, 270)
+    remedy = f"Try {'rotation=0 or rotation=180' if is_turned else 'rotation=90 or rotation=270'}."
+    if sample.dim > 2:
+        remedy = "Negate a column, as rotation=90 does the first, or choose an elliptical copula."
+    return (
+        f"Columns {sample.columns[i]!r} and {sample.columns[j]!r} have a "
+        f"{'positive' if own[i, j] > 0 else 'negative'} rank correlation, {own[i, j]:.2f}, which "
+        f"the fitted copula cannot have. {remedy}"
+    )
+
 # %% ../../nbs/api/inference/cautions.ipynb #38638507
 def _announced(*cautions: str | None) -> list[str]:
     for caution in (found := list(filter(None, cautions))):
@@ -104,12 +136,20 @@ def _announced(*cautions: str | None) -> list[str]:
     return found
 
 
-def cautions_before(sample: Sample, found: Measurement) -> list[str]:
-    """Warn of what shows in the data and their fit, and return the warnings."""
+def cautions_before(given: Sample, sample: Sample, found: Measurement) -> list[str]:
+    """Warn of what shows in the data, as `given` and as tested, and return the warnings."""
+    if is_on_ranks(found.member.family):
+        return _announced(
+            ranks_or_counter(given, expects_ranks=True),
+            dependent_rows(sample),
+            _sign(sample, found),
+        )
     is_simple = found.member.family.method == "simple"
     regular = ranks_or_counter(sample)
     fitted = fitted_null(sample, found.reference) if is_simple and not regular else None
-    return _announced(regular, fitted, dependent_rows(sample), _units(sample, found))
+    return _announced(
+        regular, fitted, dependent_rows(sample), _units(sample, found), _sign(sample, found)
+    )
 
 
 def cautions_after(

@@ -5,16 +5,18 @@
 # %% auto #0
 __all__ = ['check_sample', 'gof']
 
-# %% ../../nbs/api/inference/gof.ipynb #57bf18e9
+# %% ../../nbs/api/inference/gof.ipynb #00eea333
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from ..calibration.calibration import Calibration, StoredNull
 from ..errors import InputError, ModelError
-from ..families.family import Family, estimate
+from ..families.family import Family, estimate, is_on_ranks, with_ties_of
+from ..families.ranks import pseudo_observations
 from .cautions import cautions_after, cautions_before
 from .distance import warn_of_inaccuracy
 from .result import GofResult
@@ -24,7 +26,13 @@ from ..inputs.values import Seed, check_choice, check_count
 from ..plugins.lookup import as_family
 from ..simulation.engine import Engine
 from ..simulation.replicates import draw
-from ..statistics.design import check_test_size, design, fewest_rows, null_dimension
+from wgof_nb.statistics.design import (
+    check_test_size,
+    design,
+    fewest_rows,
+    has_own_dimension,
+    null_dimension,
+)
 from ..statistics.judging import Null, SimulatedNull, judge
 from ..statistics.lens import Bearings
 from ..statistics.pivot import BOOTSTRAPS
@@ -32,6 +40,12 @@ from ..statistics.statistic import TESTS, Statistic
 from ..transport.budget import Method
 
 # %% ../../nbs/api/inference/gof.ipynb #b675fa55
+def _as_scores(sample: Sample) -> Sample:
+    """Only the ranks reach the test, so that no increasing map of a column changes it."""
+    scores = special.ndtri(pseudo_observations(sample.values))
+    return Sample(scores, sample.columns, sample.rows, sample.n_omitted)
+
+
 def _is_singular(family: Family, sample: Sample) -> bool:
     """Whether the fitted law lies in a plane, as the data do."""
     try:
@@ -44,7 +58,7 @@ def _is_singular(family: Family, sample: Sample) -> bool:
 
 def check_sample(sample: Sample, family: Family, test: str) -> None:
     """Internal: refuse data that `family` cannot be tested on."""
-    if family.method == "simple":
+    if has_own_dimension(family):
         check_dimension(sample, null_dimension(family, sample.dim))
     purpose = f"to test this null in {sample.dim} dimension(s)"
     check_rows(sample, fewest_rows(family, sample.dim), purpose)
@@ -84,7 +98,7 @@ def gof(
 
     - `data`: shape `(n, d)`, or `(n,)` for one variable; an array, a list or a data frame.
     - `null`: the name of a family or a `Family`, whose parameters are estimated; or a fully
-      specified law, as for `wasserstein`.
+      specified law, as for `wasserstein`. A copula, or a copula class, is tested on ranks.
     - `test`: `"joint"` is the paper's test, on the transport distance alone. `"combined"` adds
       views of columns and directions, sees more, says what is wrong, and takes large samples.
     - `bootstrap`: where a shape is estimated, `"pivoted"` allows for its effect on the statistic.
@@ -102,12 +116,14 @@ def gof(
     n_resamples = check_count("n_resamples", n_resamples)
     check_choice("bootstrap", bootstrap, BOOTSTRAPS)
     enough = _larger_to_stop(early_stop)
-    sample, family = as_sample(data, nan_policy=nan_policy), as_family(null)
+    given, family = as_sample(data, nan_policy=nan_policy), as_family(null)
+    sample = _as_scores(given) if is_on_ranks(family) else given
     check_sample(sample, family, test)
     engine = Engine.of(rng, executor, progress)
 
     distribution: Null
     if calibration is None:
+        family = with_ties_of(sample.values, family)
         member, _ = estimate(family, sample.values)
         source = member.source(reference := member.reference(), method.p)
         statistic = design(family, [reference], sample.n, method, test)
@@ -119,7 +135,7 @@ def gof(
         statistic = distribution.statistic
 
     found = statistic.measure(sample.values)
-    cautions = cautions_before(sample, found)
+    cautions = cautions_before(given, sample, found)
     if calibration is None or found.solution.shortfall:
         warn_of_inaccuracy(
             found.problem, found.solution, found.error.likely, "The p-value stays valid."

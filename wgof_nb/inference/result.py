@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GofResult']
 
-# %% ../../nbs/api/inference/result.ipynb #68358435
+# %% ../../nbs/api/inference/result.ipynb #6a049155
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
@@ -14,7 +14,9 @@ import numpy as np
 
 from ..distributions.base import Distribution
 from ..errors import InputError
+from ..families.family import is_on_ranks
 from ..families.groups import Params
+from ..families.ranks import count_ties
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from ..reports.summary import Summary, View, as_html, as_text, plain
@@ -66,6 +68,9 @@ class GofResult:
             statistic.is_exact,
         )
         self.bootstrap = None if member.family.exact else verdict.bootstrap
+        self.ties = (
+            tuple(count_ties(sample.values).tolist()) if is_on_ranks(member.family) else None
+        )
         self.cautions = tuple(cautions)
         self.p = measurement.problem.method.p
         self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
@@ -74,6 +79,8 @@ class GofResult:
         self.n_failed = int(np.isinf(verdict.replicates).sum())
         self.params: Params = member.params()
         self.fitted: Distribution = law._transformed(*member.frame) if member.family.group else law
+        if self.ties is not None:
+            self.fitted = member.reference()
 
     @property
     def statistic_error(self) -> float:
@@ -183,7 +190,12 @@ class GofResult:
         points, weights = weighted_points(self._measurement.reference, 2**15, 0, deep=False)
         part = self._measurement.part
         moves = self._sample.values[part], restore(self._cells.centres), self.misfit[part]
-        return Plan(self.columns, self.rows[part], *moves, restore(points), weights)
+        names = (
+            self.columns
+            if self.ties is None
+            else tuple(f"normal score of {c}" for c in self.columns)
+        )
+        return Plan(names, self.rows[part], *moves, restore(points), weights)
 
     def _summary(self) -> Summary:
         family = self._measurement.member.family

@@ -51,9 +51,25 @@ def _is_sorted(column: FloatArray) -> bool:
     return bool(steps.min() >= 0 or steps.max() <= 0)
 
 
-def ranks_or_counter(sample: Sample) -> str | None:
+def _counter(name: str) -> str:
+    return (
+        f"Column {name!r} is as regular as a row number, a date or a rank, and is being tested as "
+        "a measurement. Leave it out."
+    )
+
+
+def ranks_or_counter(sample: Sample, *, expects_ranks: bool = False) -> str | None:
     """Whether the columns are ranks, or one of them numbers the rows."""
     columns = sample.values.T
+    if expects_ranks:  # a shuffled counter looks just like them
+        found = [
+            j for j, column in enumerate(columns) if _is_counter(column) and _is_sorted(column)
+        ]
+        return (
+            _counter(sample.columns[found[0]])
+            if found and not all(map(_is_ranks, columns))
+            else None
+        )
     ranked = [j for j, column in enumerate(columns) if _is_ranks(column)]
     if len(ranked) == sample.dim and not all(map(_is_sorted, columns)):
         return (
@@ -62,10 +78,7 @@ def ranks_or_counter(sample: Sample) -> str | None:
             'dependence alone, pass get_family("copula", copula=..., margins="ranks").'
         )
     if found := [j for j, column in enumerate(columns) if j in ranked or _is_counter(column)]:
-        return (
-            f"Column {sample.columns[found[0]]!r} is as regular as a row number, a date or a rank, "
-            "and is being tested as a measurement. Leave it out."
-        )
+        return _counter(sample.columns[found[0]])
     return None
 
 # %% ../../nbs/api/inference/suspects.ipynb #a193e954

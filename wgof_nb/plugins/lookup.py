@@ -5,15 +5,17 @@
 # %% auto #0
 __all__ = ['ChosenReference', 'get_family', 'list_families', 'as_family']
 
-# %% ../../nbs/api/plugins/lookup.ipynb #458def6a
+# %% ../../nbs/api/plugins/lookup.ipynb #ff09f09a
 from dataclasses import dataclass, replace
 from inspect import Parameter, signature
 from typing import Any
 
+from ..copulas.base import Copula, is_copula
 from ..distributions.adapters import as_distribution, as_unexamined_distribution
-from ..distributions.base import Distribution
 from ..distributions.sampled import Sampled
 from ..errors import InputError, InputTypeError, ModelError
+from ..families.copula import copula_family, fixed_copula_family
+from ..families.copula_kind import CopulaKind
 from ..families.family import Family, Member, group_of, simple_family
 from ..families.groups import Frame, Group, Params
 from ..inputs.values import check_choice
@@ -73,8 +75,9 @@ class ChosenReference:
 
     family: Family
 
-    def __call__(self, params: Params) -> Distribution:
-        law = as_unexamined_distribution(self.family.reference(params))
+    def __call__(self, params: Params) -> object:
+        law = self.family.reference(params)
+        law = law if is_copula(law) else as_unexamined_distribution(law)
         if not isinstance(law, Sampled):
             return law
         shape = {name: value for name, value in params.items() if name != "dim"}
@@ -115,8 +118,19 @@ def list_families() -> list[str]:
     return list(registry().providers("family"))
 
 
+def _is_copula_of(name: str, kind: type) -> bool:
+    return any(offers.get(("copula", name)) is kind for offers in registry().plugins.values())
+
+
 def as_family(null: object) -> Family:
     """Internal: the family for anything that `gof` takes as a null."""
     if isinstance(null, Family):
         return null
+    if isinstance(null, Copula):
+        return fixed_copula_family(null)
+    if isinstance(null, type):
+        names = [name for name in registry().providers("copula") if _is_copula_of(name, null)]
+        if names or issubclass(null, Copula):
+            name = min(names, key=lambda name: name != null.__name__.lower(), default=null.__name__)
+            return copula_family(name, CopulaKind.checked(name, null, 0, None), "ranks")
     return get_family(null) if isinstance(null, str) else simple_family(as_distribution(null))

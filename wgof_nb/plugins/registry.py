@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['clash', 'Registry', 'registry', 'register', 'unregister']
 
-# %% ../../nbs/api/plugins/registry.ipynb #3eecec49
+# %% ../../nbs/api/plugins/registry.ipynb #a2f4d59e
 from collections.abc import Mapping
 from functools import cache, partial
 from importlib.metadata import entry_points
@@ -19,7 +19,7 @@ from ..families.family import Family
 from ..families.groups import Group
 from ..inputs.values import check_choice
 from . import hooks
-from .builtin import Builtin
+from .builtin import YIELDING, Builtin
 
 # %% ../../nbs/api/plugins/registry.ipynb #eb3983e2
 _HOOKS = {
@@ -85,7 +85,11 @@ class Registry:
             for offered_kind, key in offers:
                 if offered_kind == kind:
                     found.setdefault(key, []).append(plugin)
-        return dict(sorted(found.items()))
+        # The built-in plugin comes first.
+        return {
+            key: names[(kind, key) in YIELDING and len(names) > 1 :]
+            for key, names in sorted(found.items())
+        }
 
     def get(self, kind: str, key: Any) -> Any:
         """The one offer with this key."""
@@ -153,7 +157,11 @@ def register(plugin: object, name: str | None = None) -> str:
     except Exception as error:
         raise ModelError(f"The plugin {name!r} cannot be registered: {error}") from error
     plugins, origins = registry().plugins, registry().origins
-    rivals = {other: shared for other in plugins if (shared := plugins[other].keys() & offers)}
+    claims = {
+        other: plugins[other].keys() - (YIELDING if other == hooks.PROJECT else ())
+        for other in plugins
+    }
+    rivals = {other: shared for other in plugins if (shared := claims[other] & offers.keys())}
     for other, shared in rivals.items():
         if other != name or origins.get(other) != _origin(plugin):
             raise clash(*min(shared), [other, name])

@@ -34,7 +34,7 @@ def draw_finding(ax: Axes, record: Quantiles) -> None:
     ax.scatter(
         usual[outside], observed[outside], 20, UNUSUAL, marker="^", lw=0, label="data outside it"
     )
-    title = record.finding or "No view stands out. This column fits least well"
+    title = record.finding or "No view stands out. This fits least well"
     ax.set_title(
         textwrap.fill(shortened(title, 200), 52, break_on_hyphens=False),
         fontsize="medium",

@@ -39,6 +39,7 @@ class Summary(NamedTuple):
     dim: int
     columns: tuple[str, ...]
     n_omitted: int
+    ties: tuple[int, ...] | None
     statistic: float
     pvalue: float
     pvalue_interval: tuple[float, float]
@@ -122,6 +123,12 @@ def _count_replicates(result: Summary) -> str:
     return f"{result.n_resamples} replicates" + (f" ({listed})" if listed else "")
 
 
+def _count_ties(result: Summary) -> str:
+    pairs = zip(result.ties or (), result.columns, strict=True)
+    counts = ", ".join(f"{count} in {name!r}" for count, name in pairs if count)
+    return f"{counts} repeat another value" if counts else "none"
+
+
 def _lines(result: Summary, error: float) -> list[tuple[str, str]]:
     omitted = f" ({result.n_omitted} incomplete omitted)" if result.n_omitted else ""
     level = "exact" if result.exact else "approximate"
@@ -134,6 +141,7 @@ def _lines(result: Summary, error: float) -> list[tuple[str, str]]:
     return [
         ("null", textwrap.fill(name_with_options(result.null, result.options), 80)),
         ("data", f"{result.n} rows{omitted}, {result.dim} column{'s' * (result.dim > 1)}"),
+        *([] if result.ties is None else [("ties", _count_ties(result))]),
         ("method", f"{result.method} test, {level} level, {_count_replicates(result)}"),
         (
             "statistic",

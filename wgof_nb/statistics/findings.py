@@ -113,21 +113,26 @@ _CORNERS = {0.1: "tenth", 0.25: "quarter"}
 _ENDS = ("lowest", "highest")
 
 
-def _corner_shares(columns: FloatArray, share: float) -> FloatArray:
-    """Entry (i, j) is for the low end of column i if i < dim, and else for a high end."""
-    levels = (stats.rankdata(columns, axis=1) - 0.5) / columns.shape[1]
-    ends = np.concatenate([levels < share, levels > 1 - share]).astype(np.float32)
-    return np.asarray(ends @ ends.T / columns.shape[1], dtype=np.float64)
+def _corner_counts(own: FloatArray, law: FloatArray, share: float) -> FloatArray:
+    """Observed, expected and largest counts. Index j is column j's low end, dim + j its high."""
+    n, size = own.shape[1], law.shape[1]
+    own, law = ((stats.rankdata(each, axis=1) - 0.5) / each.shape[1] for each in (own, law))
+    ends = np.concatenate([own < share, own > 1 - share])
+    # With ties, an end holds another share of the rows, and the law's must match it.
+    shares = ends.mean(axis=1, keepdims=True)
+    law_ends = np.concatenate([law, 1 - law]) < shares
+    counts = [each @ each.T for each in (ends.astype(np.float32), law_ends.astype(np.float32))]
+    return np.array([counts[0], counts[1] * (n / size), n * np.minimum(shares, shares.T)])
 
 
 def _of_corner(sight: Sight, names: Sequence[str]) -> Finding:
-    lens, (n, dim) = sight.views.lens, sight.residuals.shape
-    own, law = (
-        n * np.array([_corner_shares(lens.columns(rows, sight.bearings), s) for s in _CORNERS])
-        for rows in (sight.residuals, lens.points.T)
+    lens, dim = sight.views.lens, len(names)
+    columns = (
+        lens.columns(sight.residuals, sight.bearings),
+        lens.columns(lens.points.T, sight.bearings),
     )
+    own, law, room = np.stack([_corner_counts(*columns, share) for share in _CORNERS], axis=1)
     # The margins are fixed, so a corner that is nearly full varies as little as an empty one.
-    room = n * np.array(list(_CORNERS))[:, None, None]
     angles = [np.arcsin(np.sqrt(((c + 3 / 8) / (room + 3 / 4)).clip(max=1))) for c in (own, law)]
     column = np.arange(2 * dim) % dim
     surprise = abs(angles[0] - angles[1]) * np.sqrt(room) * (column[:, None] < column)
@@ -151,6 +156,8 @@ _STRIKING = 2.5  # times its usual distance, a column is named beside the worst
 
 def explain(view: str, sight: Sight, names: Sequence[str], table: FloatArray) -> Finding:
     """The finding of `view`. `table` holds the sample's values, above its replicates'."""
+    if sight.views.is_on_ranks:
+        return _of_corner(sight, names)
     dim, own = len(names), evidence(table)[0]
     views = sight.views.names[-table.shape[1] :]  # the joint view may be missing
     # Of the worst column's two values, the one with more evidence says which column it is.

@@ -28,7 +28,7 @@ def _null_rows(measurement: Measurement) -> tuple[FloatArray, FloatArray]:
     """The residuals and the costs of the rows of a few null samples."""
     member, n, dim = measurement.member, len(measurement.part), measurement.member.dim
     statistic = Statistic(member.family, n, dim, measurement.problem.method)
-    source, rng = member.sampler(measurement.reference), np.random.default_rng(_SEED)
+    source, rng = member.sampler(member.reference()), np.random.default_rng(_SEED)
     residuals, costs = [], []
     for _ in range((8 if n <= 1000 else 4) * (4 if dim == 1 else 1)):
         with suppress(FitError, InputError):

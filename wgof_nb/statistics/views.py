@@ -20,11 +20,13 @@ from .scores import bounded_part, ranks_for
 from ..transport.sites import Indices, power_of_two
 
 # %% ../../nbs/api/statistics/views.ipynb #63dbf9bd
-_STANDARDIZING = ("location-scale", "affine")
+_STANDARDIZING = ("location-scale", "affine", "ranks")
 
 
 def view_names(dim: int, group: str | None) -> tuple[str, ...]:
     """The view behind each value of the combined test, for a family with this kind of group."""
+    if group == "ranks":  # the columns of every sample are alike
+        return ("joint", "radius", "radius", "skewness", "correlation", "slices", "worst direction")
     unfitted = () if group in _STANDARDIZING else ("worst column", "radius", "radius")
     several = ("all columns", "slices", "worst direction") if dim > 1 else ()
     pairs = ("correlation",) if dim > 1 and group != "affine" else ()
@@ -107,7 +109,7 @@ class Views:
     def __init__(self, law: Distribution, n: int, group: str | None) -> None:
         self.lens, self.ranks = Lens(law, n, is_spherical=group == "affine"), ranks_for(n)
         self.names, self.is_standardized = view_names(law.dim, group), group in _STANDARDIZING
-        cloud = self.lens.cloud
+        self.is_on_ranks, cloud = group == "ranks", self.lens.cloud
         self._moments = _Moments.normal(law.dim) if cloud is None else _Moments.of(cloud)
         self._correlations = np.eye(law.dim) if cloud is None else _correlations(cloud)
         self._slice_quantiles = self.quantiles(_slices(law.dim), self.ranks.levels)
@@ -181,6 +183,8 @@ class Views:
             slices = self._distances(_slices(len(y)), y, self._slice_quantiles)
             worst, direction = self._worst_direction(y, own, slices)
             values += [apart.sum(), slices.mean(), worst]
+        if self.is_on_ranks:
+            del values[-3], values[0]
         return Reading(
             tuple(max(float(value), _TINY) for value in values), columns, shapes, direction
         )

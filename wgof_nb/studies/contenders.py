@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CONTENDERS', 'Study', 'Contender', 'prepare']
 
-# %% ../../nbs/api/studies/contenders.ipynb #ce119735
+# %% ../../nbs/api/studies/contenders.ipynb #984314d3
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -21,8 +21,16 @@ from ..classical.catalogue import RIVALS, SIMULATED, pvalue_function
 from ..distributions.base import Distribution
 from ..distributions.normal import Normal
 from ..errors import AccuracyWarning, InputError, InputTypeError, ModelError, warn
-from ..families.family import Family, estimate, group_of, reference_law
+from wgof_nb.families.family import (
+    Family,
+    estimate,
+    group_of,
+    is_on_ranks,
+    reference_law,
+    with_ties_of,
+)
 from ..families.groups import Params
+from ..families.ranks import count_ties
 from ..inputs.values import FloatArray
 from ..simulation.engine import Engine
 from ..simulation.pvalues import critical_rank
@@ -102,11 +110,12 @@ def _calibrate(study: Study, statistic: Statistic, count: int, outcomes: Sequenc
 
 # %% ../../nbs/api/studies/contenders.ipynb #7a9c02d0
 def _bootstrap(null: SimulatedNull, x: FloatArray) -> float:
-    found = null.statistic.measure(x)
+    statistic = replace(null.statistic, family=with_ties_of(x, null.statistic.family))
+    found = statistic.measure(x)
     own = replace(
         null,
-        statistic=replace(null.statistic, bearings=Bearings.of(found.member.frame)),
-        source=found.member.sampler(found.reference),
+        statistic=replace(statistic, bearings=Bearings.of(found.member.frame)),
+        source=found.member.sampler(found.member.reference()),
         engine=null.engine.branch(zlib.crc32(x.tobytes())),
     )
     return judge(own.statistic.outcome(found), own).pvalue.value
@@ -128,7 +137,10 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
     laws = [member.reference() for member in members]
     members[0].source(laws[0], method.p)  # its checks are better made before the work
     statistic = design(family, laws, n, method, test)
-    if family.exact or is_one_number(members[0].shape):
+    is_tied = is_on_ranks(family) and any(
+        count_ties(draw(law, n, study.engine.seeds[0])).any() for law in study.alternatives
+    )
+    if not is_tied and (family.exact or is_one_number(members[0].shape)):
         count = study.count(1999 if family.exact else 499)
         null_for = partial(_calibrate, study, statistic, count)
         return Contender(statistic.each, partial(_judge, null_for), count)

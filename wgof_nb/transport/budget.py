@@ -27,6 +27,7 @@ class Method:
     solver: str = "auto"
     accuracy: str = "standard"
     effort: int = 1
+    fewest_sites: int = 128  # a smaller sample gets the points of one this large
     is_bounded: bool = True  # whether a law without a map gets few, balanced points
 
     @classmethod
@@ -70,7 +71,9 @@ def search_size(law: Law, size: int, method: Method) -> int:
         for_each_site = 32 if method.is_bounded else 256 if law.dim <= 2 else 64
     elif law.uniform_dim > law.dim:
         for_each_site *= 2
-    count = max(size, 128) * for_each_site * (16 if method.accuracy == "high" else 1)
+    count = (
+        max(size, method.fewest_sites) * for_each_site * (16 if method.accuracy == "high" else 1)
+    )
     return min(_capped(count, law), 2**21)
 
 
@@ -80,7 +83,10 @@ def measure_size(law: Law, size: int, method: Method) -> int:
         for_each_site = 128 if method.is_bounded else 4096 if law.dim <= 2 else 1024
     else:
         for_each_site = {1: 32, 2: 16, 3: 32, 4: 64, 5: 128, 6: 128}.get(law.uniform_dim, 256)
-    return _capped(max(size, 128) * for_each_site * (16 if method.accuracy == "high" else 1), law)
+    return _capped(
+        max(size, method.fewest_sites) * for_each_site * (16 if method.accuracy == "high" else 1),
+        law,
+    )
 
 # %% ../../nbs/api/transport/budget.ipynb #f8c411cc
 LARGEST_N = {1: 200_000, 2: 100_000, 3: 50_000, 5: 20_000, 10: 10_000, 64: 5_000}  # by dimension
