@@ -373,6 +373,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                              'wgof_nb/copulas/extreme.py'),
                                          'wgof_nb.copulas.extreme._ExtremeValue': ( 'api/copulas/extreme.html#_extremevalue',
                                                                                     'wgof_nb/copulas/extreme.py'),
+                                         'wgof_nb.copulas.extreme._ExtremeValue._fit_uniforms': ( 'api/copulas/extreme.html#_extremevalue._fit_uniforms',
+                                                                                                  'wgof_nb/copulas/extreme.py'),
                                          'wgof_nb.copulas.extreme._ExtremeValue._log_bend': ( 'api/copulas/extreme.html#_extremevalue._log_bend',
                                                                                               'wgof_nb/copulas/extreme.py'),
                                          'wgof_nb.copulas.extreme._ExtremeValue._log_slope': ( 'api/copulas/extreme.html#_extremevalue._log_slope',

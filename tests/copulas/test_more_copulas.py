@@ -126,3 +126,10 @@ def test_corners_and_extreme_parameters_stay_finite(copula):
 def test_bad_parameters(make, words):
     with pytest.raises((InputError, InputTypeError), match=words):
         make()
+
+
+@pytest.mark.parametrize("copula", [*PAIRS[2:], Galambos(0.25), HuslerReiss(0.5)], ids=repr)
+def test_a_fit_of_one_parameter_beats_a_fine_grid(copula):
+    u = stats.rankdata(copula.sample(300, rng=0), axis=0) / 301
+    best = max(type(copula)(theta).logpdf(u).sum() for theta in np.geomspace(0.02, 50, 200))
+    assert copula.fit(u).logpdf(u).sum() >= best - 1e-3

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['Galambos', 'HuslerReiss']
 
-# %% ../../nbs/api/copulas/extreme.ipynb #87738d0a
+# %% ../../nbs/api/copulas/extreme.ipynb #ea254655
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .base import Copula, check_pair, map_in_blocks, unit_points
+from .base import Copula, check_pair, map_in_blocks, maximize, unit_points
 from .generators import log_probability, log_softplus
 from ..inputs.values import FloatArray
 
@@ -24,6 +25,9 @@ _LONGEST_ODDS = 700.0  # beyond the log-odds of any float
 
 
 class _ExtremeValue(Copula, ABC):
+    # Below this theta, tau is under 0.0001 and the likelihood is too flat for a search to leave.
+    _flat_below: ClassVar[float]
+
     @abstractmethod
     def _log_slope(self, r: FloatArray) -> FloatArray: ...
 
@@ -35,6 +39,13 @@ class _ExtremeValue(Copula, ABC):
     def theta_range(cls, dim: int) -> tuple[float, float]:
         check_pair(cls, dim)
         return 0.0, math.inf
+
+    @classmethod
+    def _fit_uniforms(cls, u: FloatArray) -> Self:
+        low, high = cls._flat_below, cls._search_range(u.shape[1])[1]
+        with np.errstate(all="ignore"):
+            theta = maximize(cls._log_likelihood(u), low, high, knots=9, tolerance=1e-7)
+        return cls(0 if theta == low else theta)
 
     @property
     def _strength(self) -> float:
@@ -85,6 +96,8 @@ class _ExtremeValue(Copula, ABC):
 class Galambos(_ExtremeValue):
     """Galambos's extreme-value copula of two variables; `theta` is at least 0."""
 
+    _flat_below = 0.07
+
     def _log_slope(self, r: FloatArray) -> FloatArray:
         return log_probability(math.log1p(1 / self._strength) + log_softplus(self._strength * r))
 
@@ -97,6 +110,8 @@ class Galambos(_ExtremeValue):
 
 class HuslerReiss(_ExtremeValue):
     """The extreme-value copula of Hüsler and Reiss, for two variables; `theta` is at least 0."""
+
+    _flat_below = 0.25
 
     def _log_slope(self, r: FloatArray) -> FloatArray:
         return np.asarray(special.log_ndtr(1 / self._strength + self._strength * r / 2))
