@@ -74,6 +74,7 @@ website:
               - api/distributions/steering.ipynb
               - api/distributions/sampled.ipynb
               - api/distributions/examination.ipynb
+              - api/distributions/borrowed.ipynb
               - api/distributions/adapters.ipynb
           - section: Families
             contents:
@@ -84,10 +85,15 @@ website:
               - api/families/normal.ipynb
               - api/families/student_fit.ipynb
               - api/families/student.ipynb
+              - api/families/templates.ipynb
               - api/families/margins.ipynb
               - api/families/copula_kind.ipynb
+              - api/families/likelihood.ipynb
+              - api/families/fitted_margins.ipynb
               - api/families/copula.ipynb
               - api/families/max_stable.ipynb
+              - api/families/mixture.ipynb
+              - api/families/estimators.ipynb
               - api/families/parametric.ipynb
           - section: Plugins
             contents:
@@ -123,6 +129,7 @@ website:
               - api/statistics/judging.ipynb
               - api/statistics/kinds.ipynb
               - api/statistics/findings.ipynb
+              - api/statistics/information.ipynb
               - api/statistics/misfit.ipynb
           - section: Reports
             contents:
@@ -133,6 +140,8 @@ website:
               - api/reports/transport.ipynb
               - api/reports/quantiles.ipynb
               - api/reports/figure.ipynb
+              - api/reports/ranking.ipynb
+              - api/reports/candidates.ipynb
           - section: Calibration
             contents:
               - api/calibration/smoothing.ipynb
@@ -148,6 +157,7 @@ website:
               - api/inference/cautions.ipynb
               - api/inference/result.ipynb
               - api/inference/gof.ipynb
+              - api/inference/compare.ipynb
           - section: Studies
             contents:
               - api/studies/contenders.ipynb

@@ -3,6 +3,7 @@
 from wgof_nb.families.parametric import parametric_family
 from wgof_nb.calibration.calibrate import calibrate
 from wgof_nb.calibration.calibration import Calibration
+from wgof_nb.inference.compare import compare
 from wgof_nb.inference.distance import wasserstein
 from wgof_nb.inference.gof import gof
 from wgof_nb.studies.power import power
@@ -12,6 +13,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Calibration",
     "calibrate",
+    "compare",
     "get_family",
     "gof",
     "hookimpl",

@@ -161,6 +161,7 @@ def _rcopula_test(u, rng: int, n_resamples: int = 999):
 def relative_tests(names: list[str], rounds: int, n: int = 200) -> dict:
     """CPU seconds for whole tests with 999 replicates in two dimensions, which take turns."""
     import numpy as np
+    from scipy import stats
 
     from wgof_nb import get_family, gof
     from wgof_nb.copulas import Gumbel
@@ -175,6 +176,11 @@ def relative_tests(names: list[str], rounds: int, n: int = 200) -> dict:
             return partial(
                 gof, Gumbel(2).sample(n, 0), get_family("copula", copula=choice, margins=kind)
             )
+        if kind == "gaussian-mixture":
+            return partial(gof, _mixture("map")[1], kind)
+        if kind == "GEV margins":
+            x = stats.genextreme(-0.1).ppf(Gumbel(2).sample(n, 0))
+            return partial(gof, x, get_family("copula", copula=choice, margins=stats.genextreme))
         if kind == "rcopula":
             return partial(_rcopula_test, Gumbel(2).sample(n, 0))
         return partial(gof, _standard_normal(2).sample(n, 0))

@@ -95,6 +95,11 @@ def ranks() -> list[dict]:
     return [measure(jobs.relative_tests, names=names, rounds=3, n=150)]
 
 
+def fitted() -> list[dict]:
+    names = ["normal", "gaussian-mixture", "GEV margins: gumbel"]
+    return [measure(jobs.relative_tests, names=names, rounds=1)]
+
+
 def memory() -> list[dict]:
     calls = [(200, 100), (200, 3000), *((n, 10) for n in range(100, 260, 5))]
     return [measure(jobs.memory_over_calls, calls=calls)]
@@ -125,6 +130,7 @@ PARTS = {
         combined,
         options,
         ranks,
+        fitted,
         memory,
         peak,
         reuse,

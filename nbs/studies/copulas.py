@@ -70,12 +70,15 @@ def _power_of_sn(null: str, laws: list, seed: int) -> list[float]:
     return np.mean(values > np.interp(estimates, grid, limits), axis=1).tolist()
 
 
-def _power(null: str, others: list, taus: tuple, dim: int, seed: int) -> dict:
+def _power(null: str, others: list, taus: tuple, dim: int, seed: int, test: str = "w2") -> dict:
     cases = [(name, tau) for tau in taus for name in others if name != null]
     laws = [with_tau(name, tau, dim) for name, tau in cases]
     samplers = {k: law.sample for k, law in enumerate(laws)}
-    found = power(NULLS[null], samplers, n=N, n_samples=SAMPLES, n_resamples=REPLICATES, rng=seed)
-    return {"cases": cases, "ours": found.rate["w2"].tolist(), "sn": _power_of_sn(null, laws, seed)}
+    found = power(
+        NULLS[null], samplers, n=N, tests=test, n_samples=SAMPLES, n_resamples=REPLICATES, rng=seed
+    )
+    rival = {"sn": _power_of_sn(null, laws, seed)} if test == "w2" else {}
+    return {"cases": cases, "ours": found.rate[test].tolist()} | rival
 
 
 def _level(null: str, dim: int, seed: int) -> dict:
@@ -112,4 +115,14 @@ TIES = {
 }
 
 if __name__ == "__main__":
-    main({"copula_power": POWER, "copula_level": LEVELS, "copula_ties": TIES})
+    combined = {
+        name: partial(case, test="combined") for name, case in POWER.items() if "d = 2" in name
+    }
+    main(
+        {
+            "copula_power": POWER,
+            "copula_combined": combined,
+            "copula_level": LEVELS,
+            "copula_ties": TIES,
+        }
+    )

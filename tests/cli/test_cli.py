@@ -180,3 +180,18 @@ def test_an_identifier_with_a_gap_and_a_cell_that_stata_left_empty(wgof):
     found = json.loads(wgof("test", "stata.csv", "--nan-policy", "omit", "--json", *QUICK)[1])
     assert found["n_omitted"] == 1
     assert "'id' is as regular as a row number" in found["cautions"][0]
+
+
+def test_compare_reads_each_model_with_its_options(wgof):
+    models = ["normal", "t df=4", "copula=frank margins=ranks", "scipy margins=gamma(loc=1000)"]
+    status, out, _ = wgof("compare", "t.csv", *models, "--json", "--plot", "order.png", *QUICK)
+    found = json.loads(out)
+    assert (status, sorted(found["results"]), list(found["failures"])) == (
+        0,
+        sorted(models[:3]),
+        models[3:],
+    )
+    assert (
+        found["results"]["normal"] == gof(FRAME, test="combined", n_resamples=19, rng=3).to_dict()
+    )
+    assert Path("order.png").stat().st_size

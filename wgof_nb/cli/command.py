@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/api/cli/command.ipynb #9959e2d0
+# %% ../../nbs/api/cli/command.ipynb #04ddd36e
 import argparse
 import csv
 import io
@@ -14,13 +14,15 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 import wgof_nb
 from ..errors import InputError, InputTypeError, ModelError
+from ..families.family import Family
+from ..inference.compare import Comparison
 from ..inference.result import GofResult
 from ..inputs.values import check_choice, check_count
 from ..plugins.registry import registry
@@ -78,16 +80,18 @@ class _Parser(argparse.ArgumentParser):
         raise _UsageError(f"{message}. See {self.prog} --help.")
 
 
-def _add_test_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table as text, or - for standard input")
+def _add_model_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add("--null", metavar="FAMILY", help="see `wgof families` (default: normal)")
     add("--option", type=_option, action="append", metavar="KEY=VALUE", help="a family's option")
     for key in _SHORTHANDS:
         add(f"--{key}", type=_value, metavar="VALUE", help=f"short for --option {key}=VALUE")
 
+
+def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
+    parser.add_argument("file", metavar="FILE", help="a table as text, or - for standard input")
     add = parser.add_argument_group("the test").add_argument
-    add("--test", choices=TESTS, default="joint", help="combined sees more, and says what is wrong")
+    add("--test", choices=TESTS, default=test, help=f"combined sees more (default: {test})")
     add("--bootstrap", choices=BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
     add("--resamples", type=int, default=999, metavar="N", help="replicates (default: 999)")
@@ -111,7 +115,12 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"wgof {wgof_nb.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     test = commands.add_parser("test", help="test whether a model fits a table", allow_abbrev=False)
-    _add_test_flags(test)
+    _add_model_flags(test)
+    _add_shared_flags(test, "joint")
+    compare = commands.add_parser("compare", help="put several models in order", allow_abbrev=False)
+    _add_shared_flags(compare, "combined")
+    example = 'a family and its options, as in normal, "t df=4" or "copula=gumbel margins=ranks"'
+    compare.add_argument("candidates", nargs="+", metavar="MODEL", help=example)
     commands.add_parser("families", help="list what is registered, and by which plugin")
     return parser
 
@@ -135,7 +144,7 @@ def _check_plot_path(path: Path, table: str) -> None:
         raise InputError(f"Cannot write --plot {path}: {error.strerror}.") from error
 
 
-def _save_plot(result: GofResult, path: Path) -> None:
+def _save_plot(result: GofResult | Comparison, path: Path) -> None:
     from matplotlib import pyplot as plt
 
     result.plot()
@@ -162,14 +171,31 @@ def _family_options(flags: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
-def _test(flags: argparse.Namespace) -> None:
+def _family(name: str | None, options: dict[str, Any]) -> Family:
+    implied = "copula" if {"copula", "margins"} & options.keys() else "normal"
+    return wgof_nb.get_family(implied if name is None else name, **options)
+
+
+def _candidate(text: str) -> Family:
+    words = text.split()
+    name = words.pop(0) if words and "=" not in words[0] else None
+    try:
+        return _family(name, dict(map(_option, words)))
+    except argparse.ArgumentTypeError as error:
+        raise _UsageError(f"In the model {text!r}: {error}.") from error
+
+
+def _run(flags: argparse.Namespace) -> None:
     check_count("--resamples", flags.resamples)
     check_count("--seed", flags.seed or 0, minimum=0)
     # What a plugin prints must not end up in the JSON.
     with redirect_stdout(sys.stderr):
-        options = _family_options(flags)
-        implied = "copula" if {"copula", "margins"} & options.keys() else "normal"
-        family = wgof_nb.get_family(implied if flags.null is None else flags.null, **options)
+        run: Callable[..., GofResult | Comparison]
+        null: Any
+        if flags.command == "test":
+            run, null = wgof_nb.gof, _family(flags.null, _family_options(flags))
+        else:
+            run, null = wgof_nb.compare, {text: _candidate(text) for text in flags.candidates}
         data = read_bytes(flags.file)
         if flags.plot is not None:
             _check_plot_path(Path(flags.plot), flags.file)
@@ -178,9 +204,9 @@ def _test(flags: argparse.Namespace) -> None:
         table = read_table(data, form, columns=flags.columns or (), nan_policy=flags.nan_policy)
         for note in table.notes:
             _say(note)
-        result = wgof_nb.gof(
+        result = run(
             table.named(),
-            family,
+            null,
             test=flags.test,
             bootstrap=flags.bootstrap,
             p=flags.p,
@@ -233,10 +259,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"wgof: warning: {message}")
             flags = _parser().parse_args(arguments)
-            if flags.command == "test":
-                _test(flags)
-            else:
+            if flags.command == "families":
                 _families()
+            else:
+                _run(flags)
     except (Exception, KeyboardInterrupt) as error:  # noqa: BLE001 - a plugin can fail in any way
         message, status = _describe(error)
         _say(f"wgof: error: {message}")

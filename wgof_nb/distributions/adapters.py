@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['as_unexamined_distribution', 'as_distribution']
 
-# %% ../../nbs/api/distributions/adapters.ipynb #7723f6a4
+# %% ../../nbs/api/distributions/adapters.ipynb #e97040db
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from scipy import stats
 
 from .base import Distribution
+from .borrowed import borrowed
 from .examination import examined
 from .margins import Independent, Margin, check_scipy_law, is_univariate
 from .normal import Normal
@@ -53,6 +54,8 @@ def as_unexamined_distribution(null: object) -> Distribution:
         return Independent(null)
     if is_univariate(null):
         return Margin(null)
+    if law := borrowed(null):
+        return law
     if hasattr(null, "rvs"):
         return _from_scipy(null)
     if callable(null):

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['copula_family', 'fixed_copula_family']
 
-# %% ../../nbs/api/families/copula.ipynb #444e0717
+# %% ../../nbs/api/families/copula.ipynb #9b1927a7
 from functools import partial
 from typing import Any
 
 from ..distributions.joint import Joint
 from .copula_kind import CopulaKind
-from .family import Family, always
+from .family import Family, Rescaled, always
+from .fitted_margins import FittedMargins, needs_fitting
 from .groups import Group, Params
 from .margins import Margins
 
@@ -24,7 +25,7 @@ def _joint_law(kind: CopulaKind, margins: Margins, params: Params) -> Joint:
 def copula_family(name: str, kind: CopulaKind, margins: object) -> Family:
     """Internal: the family of the copulas `kind`, registered as `name`, with these margins."""
     if isinstance(margins, str) and margins == "ranks":
-        options = {"copula": name, "margins": "ranks"} | kind.options
+        options: dict[str, Any] = {"copula": name, "margins": "ranks"} | kind.options
         return Family(
             "copula",
             kind.make,
@@ -33,6 +34,10 @@ def copula_family(name: str, kind: CopulaKind, margins: object) -> Family:
             report=kind.report,
             options=options,
         )
+    if needs_fitting(margins):
+        fitted = FittedMargins.of(margins, kind)
+        options = {"copula": name, "margins": fitted.option} | kind.options
+        return Rescaled("copula", fitted.law, fit=fitted.fit, report=fitted.report, options=options)
     columns = Margins.of(margins)
     return Family(
         "copula",

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Margins']
 
-# %% ../../nbs/api/families/margins.ipynb #f8236079
+# %% ../../nbs/api/families/margins.ipynb #298db74b
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,8 @@ from ..distributions.base import check_moment
 from ..distributions.margins import Margin
 from ..errors import InputError, InputTypeError
 from .groups import Params
-from ..inputs.values import FloatArray, check_choice
+from .templates import SCIPY_NAMES, scipy_law
+from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/families/margins.ipynb #5c3a7061
 def _mean_and_deviation(x: FloatArray) -> tuple[float, float]:
@@ -52,23 +53,8 @@ def _match_l_moments(first: float, second: float, x: FloatArray) -> tuple[float,
     return mean - scale * first, scale
 
 # %% ../../nbs/api/families/margins.ipynb #85bd5d62
-_SCIPY_NAMES = {"normal": "norm", "gumbel": "gumbel_r"}
-
-
-def _named(name: str) -> Any:
-    laws = {key: law for key, law in vars(stats).items() if isinstance(law, stats.rv_continuous)}
-    if name not in laws and name not in _SCIPY_NAMES:
-        try:
-            check_choice(
-                "margins", name, [*_SCIPY_NAMES, "ranks", "logistic", "laplace", "uniform", "expon"]
-            )
-        except InputError as error:
-            raise InputError(f"{error} Any continuous law in scipy.stats will do too.") from None
-    return laws[_SCIPY_NAMES.get(name, name)]
-
-
 def _law_and_shapes(choice: Any) -> tuple[Any, dict[str, Any]]:
-    law = _named(choice) if isinstance(choice, str) else getattr(choice, "dist", choice)
+    law = scipy_law(choice) if isinstance(choice, str) else getattr(choice, "dist", choice)
     if not isinstance(law, stats.rv_continuous):
         raise InputTypeError(
             'margins must be "normal", "gumbel", a continuous scipy law such as "logistic" or '
@@ -81,11 +67,6 @@ def _law_and_shapes(choice: Any) -> tuple[Any, dict[str, Any]]:
         raise InputError(
             f"The margin {law.name} was given a loc or a scale, but this family estimates both. "
             "Leave them out or, to test known margins, use the null Joint(copula, margins)."
-        )
-    if len(given) < len(names):
-        raise InputError(
-            f"The margin {law.name} has shape parameters, which are not estimated. Fix them by "
-            f"passing stats.{law.name}({law.shapes}) with numbers."
         )
     return law, {name: given[name] for name in names}
 
@@ -104,7 +85,7 @@ def _column(choice: object) -> _Column:
     margin = Margin(law(**shapes))
     check_moment(margin, 1)
     moments = _l_moments(margin)
-    label = {theirs: ours for ours, theirs in _SCIPY_NAMES.items()}.get(law.name, law.name)
+    label = {theirs: ours for ours, theirs in SCIPY_NAMES.items()}.get(law.name, law.name)
     if type(law) is not type(getattr(stats, law.name, None)):
         label = f"{type(law).__name__}[{moments[0]:.8f}, {moments[1]:.8f}]"
     if shapes:

@@ -109,7 +109,7 @@ _NO_DEPENDENCE = 0.03
 
 def _sign(sample: Sample, found: Measurement) -> str | None:
     family = found.member.family
-    if not (is_on_ranks(family) or (isinstance(found.reference, Joint) and family.fit)):
+    if not (is_on_ranks(family) or (family.fit and isinstance(found.member.reference(), Joint))):
         return None
     law = even_points(found.member.reference(), 1024)
     own, fitted = (

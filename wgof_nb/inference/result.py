@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GofResult']
 
-# %% ../../nbs/api/inference/result.ipynb #6a049155
+# %% ../../nbs/api/inference/result.ipynb #1c6417cb
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
@@ -14,7 +14,7 @@ import numpy as np
 
 from ..distributions.base import Distribution
 from ..errors import InputError
-from ..families.family import is_on_ranks
+from ..families.family import Rescaled, is_on_ranks
 from ..families.groups import Params
 from ..families.ranks import count_ties
 from ..inputs.sample import Sample
@@ -23,6 +23,7 @@ from ..reports.summary import Summary, View, as_html, as_text, plain
 from ..simulation.pvalues import critical_value
 from ..statistics.combination import without_stronger_views
 from ..statistics.findings import Finding, explain, quantiles_with_band
+from ..statistics.information import aic
 from ..statistics.judging import Verdict
 from ..statistics.misfit import misfit
 from ..statistics.statistic import Measurement, Statistic
@@ -79,7 +80,7 @@ class GofResult:
         self.n_failed = int(np.isinf(verdict.replicates).sum())
         self.params: Params = member.params()
         self.fitted: Distribution = law._transformed(*member.frame) if member.family.group else law
-        if self.ties is not None:
+        if self.ties is not None or isinstance(member.family, Rescaled):
             self.fitted = member.reference()
 
     @property
@@ -104,6 +105,14 @@ class GofResult:
                     value, pvalue, self._explain(name).sentence if stands_out else ""
                 )
         return found
+
+    def _excess(self) -> float:
+        logs = np.log(self._table[np.isfinite(self._table[:, 0])])
+        spreads = logs[1:].std(axis=0).clip(min=1e-9) if len(logs) > 2 else 1
+        return float(((logs[0] - logs[1:].mean(axis=0)) / spreads).max())
+
+    def _aic(self) -> float | None:
+        return aic(self._measurement.member, self.fitted, self._sample.values)
 
     def _for_every_row(self, values: FloatArray) -> FloatArray:
         spread = np.zeros(self.n)

@@ -5,15 +5,17 @@
 # %% auto #0
 __all__ = ['ranks_or_counter', 'dependent_rows', 'fitted_null']
 
-# %% ../../nbs/api/inference/suspects.ipynb #856afdc7
+# %% ../../nbs/api/inference/suspects.ipynb #fcf4250c
 import math
 from contextlib import suppress
 
 import numpy as np
 from scipy import special, stats
+from scipy.spatial import KDTree
 
 from ..classical.moments import as_normal
 from ..distributions.base import Distribution
+from ..distributions.borrowed import KernelEstimate
 from ..distributions.joint import Joint
 from ..distributions.margins import Independent
 from ..distributions.student import StudentT
@@ -147,13 +149,21 @@ def fitted_null(sample: Sample, law: Distribution) -> str | None:
     """Whether the fully specified `law` fits better than the true one would."""
     if sample.n < _FEWEST_VALUES:
         return None
+    if isinstance(law, KernelEstimate):
+        gaps = KDTree(law.rows).query(sample.values[:1000], p=np.inf)[0]
+        if np.mean(gaps == 0) > 0.5:
+            return (
+                "The kernel estimate was made from these very data, so the p-value is far too "
+                "large. Estimate it on other rows than those that you test."
+            )
+        return None
     with np.errstate(all="ignore"), one_at_a_time():
         terms = _moment_terms(law, sample.values) if law.uniform_dim else []
         with suppress(ModelError):  # a law need not have a density
             terms += _score_terms(law, sample.values)
         if not any(map(_too_good, terms)):
             return None
-    other = '"t"' if isinstance(law, StudentT) else "one from parametric_family"
+    other = '"t"' if isinstance(law, StudentT) else "an unfrozen scipy law, or a parametric_family"
     family = '"normal"' if as_normal(law) else other
     return (
         "The null matches these data far more closely than a sample matches its own law, as it "

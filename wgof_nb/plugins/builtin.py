@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['YIELDING', 'Builtin']
 
-# %% ../../nbs/api/plugins/builtin.ipynb #ca80c794
+# %% ../../nbs/api/plugins/builtin.ipynb #b904fa21
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -16,7 +16,9 @@ from ..copulas.two_tails import BB1, BB7
 from ..families.copula import copula_family
 from ..families.copula_kind import CopulaKind
 from ..families.family import Family
+from ..families.fitted_margins import scipy_family
 from ..families.max_stable import max_stable_family
+from ..families.mixture import mixture_family
 from ..families.normal import normal_family
 from ..families.student import student_family
 from .hooks import hookimpl
@@ -31,7 +33,12 @@ _LATER_COPULAS: dict[str, type] = {
     "normal": Gaussian,
     "t": Student,
 }
+_LATER_FAMILIES: dict[str, Callable[..., Family]] = {
+    "gaussian-mixture": mixture_family,
+    "scipy": scipy_family,
+}
 YIELDING = {("copula", name) for name in _LATER_COPULAS}
+YIELDING |= {("family", name) for name in _LATER_FAMILIES}
 
 # %% ../../nbs/api/plugins/builtin.ipynb #372650d0
 @dataclass(frozen=True)
@@ -52,12 +59,13 @@ class Builtin:
 
     @hookimpl
     def wgof_families(self) -> dict[str, Callable[..., Family]]:
-        return {
+        first: dict[str, Callable[..., Family]] = {
             "normal": normal_family,
             "t": student_family,
             "copula": self._copula_family,
             "gumbel-max-stable": max_stable_family,
         }
+        return first | _LATER_FAMILIES
 
     @hookimpl
     def wgof_copulas(self) -> dict[str, type]:

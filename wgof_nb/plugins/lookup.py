@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ChosenReference', 'get_family', 'list_families', 'as_family']
 
-# %% ../../nbs/api/plugins/lookup.ipynb #ff09f09a
+# %% ../../nbs/api/plugins/lookup.ipynb #d04ac3ef
 from dataclasses import dataclass, replace
 from inspect import Parameter, signature
 from typing import Any
@@ -16,8 +16,11 @@ from ..distributions.sampled import Sampled
 from ..errors import InputError, InputTypeError, ModelError
 from ..families.copula import copula_family, fixed_copula_family
 from ..families.copula_kind import CopulaKind
+from ..families.estimators import estimator_family, is_estimator
 from ..families.family import Family, Member, group_of, simple_family
+from ..families.fitted_margins import scipy_family
 from ..families.groups import Frame, Group, Params
+from ..families.templates import is_unfrozen
 from ..inputs.values import check_choice
 from .registry import clash, registry
 
@@ -118,6 +121,14 @@ def list_families() -> list[str]:
     return list(registry().providers("family"))
 
 
+_OWN_FAMILY = """Any model that you can sample and fit can be tested as a family:
+family = parametric_family(
+    "my model",
+    sample=lambda params, n, rng: ...,  # n rows, with all randomness from rng
+    fit=lambda x: {...},  # the parameters, from the rows x
+)"""
+
+
 def _is_copula_of(name: str, kind: type) -> bool:
     return any(offers.get(("copula", name)) is kind for offers in registry().plugins.values())
 
@@ -133,4 +144,13 @@ def as_family(null: object) -> Family:
         if names or issubclass(null, Copula):
             name = min(names, key=lambda name: name != null.__name__.lower(), default=null.__name__)
             return copula_family(name, CopulaKind.checked(name, null, 0, None), "ranks")
-    return get_family(null) if isinstance(null, str) else simple_family(as_distribution(null))
+    if isinstance(null, str):
+        return get_family(null)
+    if any(map(is_unfrozen, null if isinstance(null, list | tuple) else [null])):
+        return scipy_family(null)
+    if is_estimator(null):
+        return estimator_family(null)
+    try:
+        return simple_family(as_distribution(null))
+    except InputTypeError as error:
+        raise InputTypeError(f"{error}\n{_OWN_FAMILY}") from None

@@ -63,8 +63,8 @@ def design(
             continue  # its work is bounded
         measured, method, frame = as_measured(family, law, method)
         pilot = draw(law, joint_rows(n, test), np.random.default_rng(_PILOT_SEED))
-        if frame:
-            pilot = frame.residuals(special.ndtri(pseudo_observations(pilot)))
+        pilot = special.ndtri(pseudo_observations(pilot)) if is_on_ranks(family) else pilot
+        pilot = frame.residuals(pilot) if frame else pilot
         solved = solve_to_tolerance(measured, pilot, method, most_effort=_MOST_EFFORT, strict=False)
         method = solved[0].method
     return Statistic(family, n, references[0].dim, method, test)

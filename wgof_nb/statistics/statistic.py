@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TESTS', 'Sight', 'Measurement', 'Outcome', 'as_measured', 'joint_rows', 'Statistic']
 
-# %% ../../nbs/api/statistics/statistic.ipynb #afdf6022
+# %% ../../nbs/api/statistics/statistic.ipynb #c60fe8b0
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +21,7 @@ from wgof_nb.families.family import (
     Family,
     FitError,
     Member,
+    Rescaled,
     estimate,
     group_of,
     is_on_ranks,
@@ -35,7 +36,7 @@ from .views import Reading, Views, view_names
 from ..transport.audit import Audit, audit
 from ..transport.budget import Method
 from ..transport.problem import Placed, Problem, Solution
-from ..transport.quadrature import weighted_points
+from ..transport.quadrature import even_points, weighted_points
 from ..transport.sites import Indices, power_of_two
 
 # %% ../../nbs/api/statistics/statistic.ipynb #f160c8d6
@@ -137,7 +138,15 @@ _FEWEST_RANKED_SITES = 256  # ranks lie closer to their law than a sample, so er
 def as_measured(
     family: Family, law: Distribution, method: Method
 ) -> tuple[Distribution, Method, Frame | None]:
-    """The law that rows are moved onto. On ranks it is whitened, and the frame undoes that."""
+    """The law that rows are moved onto. If it is in other units, the frame undoes that."""
+    if isinstance(family, Rescaled):
+        low, high = np.quantile(even_points(law, _COVARIANCE_POINTS), [0.1, 0.9], axis=0)
+        centre, units = (low + high) / 2, (high - low) / np.ptp(special.ndtri([0.1, 0.9]))
+        return (
+            Transformed(law, -centre / units, np.diag(1 / units)),
+            method,
+            Frame(centre, np.diag(units)),
+        )
     if not is_on_ranks(family):
         return law, method, None
     points, weights = weighted_points(
