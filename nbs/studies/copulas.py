@@ -115,9 +115,7 @@ TIES = {
 }
 
 if __name__ == "__main__":
-    combined = {
-        name: partial(case, test="combined") for name, case in POWER.items() if "d = 2" in name
-    }
+    combined = {name: partial(case, test="combined") for name, case in POWER.items()}
     main(
         {
             "copula_power": POWER,

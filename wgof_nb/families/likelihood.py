@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['most_likely']
 
-# %% ../../nbs/api/families/likelihood.ipynb #075d7456
+# %% ../../nbs/api/families/likelihood.ipynb #8b3b39c1
 import itertools
 import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +21,12 @@ from scipy import stats
 from ..errors import InputError, silence
 from .templates import Template
 from ..inputs.values import FloatArray
+from ..transport.sites import Indices
 
 # %% ../../nbs/api/families/likelihood.ipynb #db6054bb
 _SHAPE_GRID = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8, 15, 40, 150)
 _SHAPE_BOUND = math.log(1e6)  # beyond it, scipy's densities lose the digits that a search needs
+_BLOCK_CELLS = 2**20
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
 
@@ -40,6 +42,22 @@ def _shape_grid(template: Template) -> tuple[FloatArray, NDArray[np.bool_]]:
     if not len(grid):
         raise InputError(f"{template.label} is no valid law. Check the parameters that are held.")
     return grid, (grid > 0).all(axis=0)
+
+
+def _standard(
+    law: Any, method: str, fill: float, z: FloatArray, shapes: list[FloatArray]
+) -> FloatArray:
+    """One of the methods that define a scipy law, without the public one's costly preliminaries."""
+    z, *shapes = np.broadcast_arrays(z, *shapes)
+    is_valid = np.broadcast_to(law._argcheck(*shapes), z.shape)
+    if method == "_logpdf":
+        low, high = law._get_support(*shapes)
+        is_valid = is_valid & (low <= z) & (z <= high)
+    if is_valid.all():
+        return np.reshape(getattr(law, method)(z.ravel(), *map(np.ravel, shapes)), z.shape)
+    found = np.full(z.shape, fill)
+    found[is_valid] = getattr(law, method)(z[is_valid], *(shape[is_valid] for shape in shapes))
+    return found
 
 
 class _Surface:
@@ -61,10 +79,9 @@ class _Surface:
             found[name] = (
                 np.exp(column.clip(-_SHAPE_BOUND, _SHAPE_BOUND)) if is_positive else column
             )
-        shapes = [
-            np.broadcast_to(found[name], (len(positions), 1)) for name in self.template.names[:-2]
-        ]
-        quartiles = np.atleast_2d(self.template.law.ppf(_QUARTILES, *shapes))
+        levels = np.tile(_QUARTILES, (len(positions), 1))
+        shapes = [found[name] for name in self.template.names[:-2]]
+        quartiles = _standard(self.template.law, "_ppf", np.nan, levels, shapes)
         low, middle, high = quartiles.T[..., None]
         if "scale" in self.free:
             # With the location held, the median pins the scale better than the spread does.
@@ -75,30 +92,46 @@ class _Surface:
             found["loc"] = self.centre + self.unit * columns[len(names)] - found["scale"] * middle
         return found
 
-    def heights(self, positions: FloatArray) -> FloatArray:
-        """The mean log-likelihood at each position."""
-        blocks = np.array_split(
-            positions, min(len(positions), 1 + len(positions) * len(self.x) // 2**20)
-        )
-        means = [self.template.law.logpdf(self.x, **self.params(b)).mean(axis=1) for b in blocks]
-        return np.asarray(
-            np.nan_to_num(np.concatenate(means), nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
-        )
+    def heights(self, positions: FloatArray, x: FloatArray | None = None) -> FloatArray:
+        """The mean log-likelihood at each position, of all the values or of `x`."""
+        x, means = self.x if x is None else x, []
+        for start in range(0, len(positions), step := max(1, _BLOCK_CELLS // len(x))):
+            found = self.params(positions[start : start + step])
+            *shapes, loc, scale = (found[name] for name in self.template.names)
+            logs = _standard(self.template.law, "_logpdf", -np.inf, (x - loc) / scale, shapes)
+            means.append((logs - np.log(scale)).mean(axis=1))
+        heights = np.concatenate(means)
+        return np.where(np.isfinite(heights), heights, -np.inf)
 
-# %% ../../nbs/api/families/likelihood.ipynb #0c8d8ed5
+# %% ../../nbs/api/families/likelihood.ipynb #1416945b
 _NUDGES = (1e-3, 1e-5)  # the smaller serves where the larger would step off the law's support
-_STEP_SIZES = np.array([2, 1, 0.5, 0.2, 0.05, 0.01, 0.001])[:, None]
-_MOST_STEPS, _FLAT, _LONGEST_STEP = 40, 1e-8, 2.0
+_STEP_SIZES = np.array([1, 0.5, 0.2, 0.05, 0.01, 0.001])[:, None]
+_MOST_STEPS, _LONGEST_STEP = 40, 2.0
+_FLAT = 1e-4  # the gain in the whole log-likelihood that is not worth a step
+_NEARLY_FLAT = 1e-5  # a climb that stalls with this much left in the mean has met rounding error
+_START_ROWS, _WIDER = 40, 0.7
 
 
-def _newton_step(
-    surface: _Surface, at: FloatArray, height: float
-) -> tuple[FloatArray, float] | None:
-    """The step, and the gain that it promises; `None` at the edge of the support."""
-    k, (i, j) = len(at), np.triu_indices(len(at), 1)
+class _Point(NamedTuple):
+    position: FloatArray
+    height: float
+    step: FloatArray  # Newton's
+    promised: float  # the gain that it should bring; infinite if no step can be found
+
+
+@cache
+def _stencil(k: int) -> tuple[FloatArray, Indices, Indices]:
+    """No move, then moves along each axis and each pair (i, j) of axes, then their opposites."""
+    i, j = np.triu_indices(k, 1)
     moves = np.vstack([np.eye(k), np.eye(k)[i] + np.eye(k)[j]])
+    return np.vstack([np.zeros(k), moves, -moves]), i, j
+
+
+def _point(surface: _Surface, at: FloatArray) -> _Point:
+    moves, i, j = _stencil(k := len(at))
     for nudge in _NUDGES:
-        ahead, behind = surface.heights(at + nudge * np.vstack([moves, -moves])).reshape(2, -1)
+        heights = surface.heights(at + nudge * moves)
+        height, (ahead, behind) = heights[0], heights[1:].reshape(2, -1)
         if np.isfinite(bends := (ahead + behind - 2 * height) / nudge**2).all():
             slopes, hessian = (ahead - behind)[:k] / (2 * nudge), np.diag(bends[:k])
             hessian[i, j] = hessian[j, i] = (bends[k:] - bends[i] - bends[j]) / 2
@@ -107,30 +140,33 @@ def _newton_step(
             lengths = (along / np.abs(curvatures).clip(min=1e-9)).clip(
                 -_LONGEST_STEP, _LONGEST_STEP
             )
-            return axes @ lengths, float(along @ lengths) / 2
-    return None
+            return _Point(at, height, axes @ lengths, along @ lengths / 2)
+    return _Point(at, height, np.zeros(k), np.inf)
+
+
+def _start(surface: _Surface) -> FloatArray:
+    starts, ordered = surface.starts(), np.sort(surface.x)
+    if "scale" in surface.free:  # a wider law may hold the rows that a bounded one misses
+        starts = np.vstack([starts, starts + _WIDER * np.eye(starts.shape[1])[-1]])
+    few = np.append(ordered[:: 1 + len(ordered) // _START_ROWS], ordered[-1])
+    return np.asarray(starts[surface.heights(starts, few).argmax()])
 
 
 def _climb(surface: _Surface) -> tuple[dict[str, float], bool]:
     """The best parameters that were found, and whether the likelihood is flat there."""
-    starts = surface.starts()
-    heights = surface.heights(starts)
-    if "scale" in surface.free:  # a wider law may hold the rows that a bounded one misses
-        starts = np.vstack([starts, wider := starts + 0.7 * np.eye(starts.shape[1])[-1]])
-        heights = np.append(heights, surface.heights(wider))
-    at, height, is_flat = starts[heights.argmax()], heights.max(), False
+    here = _point(surface, _start(surface))
     for _ in range(_MOST_STEPS):
-        if not np.isfinite(height) or not (found := _newton_step(surface, at, height)):
+        if not _FLAT / len(surface.x) <= here.promised < np.inf:
             break
-        step, promised = found
-        if is_flat := promised < _FLAT:
-            break
-        heights = surface.heights(trials := at + _STEP_SIZES * step)
-        if not heights.max() > height:
-            is_flat = promised < 1e3 * _FLAT  # what is left is the error of the differences
-            break
-        at, height = trials[heights.argmax()], heights.max()
-    return {name: float(np.ravel(v)[0]) for name, v in surface.params(at[None]).items()}, is_flat
+        ahead = _point(surface, here.position + here.step)
+        if not (ahead.height > here.height and ahead.promised < np.inf):
+            heights = surface.heights(trials := here.position + _STEP_SIZES * here.step)
+            if not heights.max() > here.height:
+                break
+            ahead = _point(surface, trials[heights.argmax()])
+        here = ahead
+    found = surface.params(here.position[None])
+    return {name: float(np.ravel(v)[0]) for name, v in found.items()}, here.promised < _NEARLY_FLAT
 
 # %% ../../nbs/api/families/likelihood.ipynb #aa5fe384
 _EDGE_GAP = 1e-9  # of the interquartile range
