@@ -187,6 +187,7 @@ def test_a_kernel_estimate_warns_only_if_it_was_made_from_the_data():
         (partial(stats.gamma, floc=0), "Did you mean 'loc'"),
         (partial(stats.gamma, a=-1), "parameters that are held"),
         ([stats.gamma] * 3, "3 laws for 2"),
+        (GaussianMixture(1, reg_covar=0.5), "lower reg_covar"),
         (stats.poisson, "discrete"),
         (get_family("gaussian-mixture", components=20), "fewer components"),
     ],

@@ -44,6 +44,10 @@ FAULTY = {
     "AR(0.9)": (lambda rng: series(rng, 0.9), "row before"),
     "AR(0.6)": (lambda rng: series(rng, 0.6, d=1), "row before"),
     "AR(-0.9)": (lambda rng: series(rng, -0.9), "row before"),
+    "with times": (
+        lambda rng: np.c_[rng.exponential(size=100).cumsum(), series(rng, 0.9)],
+        "row before",
+    ),
     "volatility": (swinging, "swings"),
 }
 
@@ -137,3 +141,15 @@ def test_shares_are_tested_against_a_law_on_their_plane():
     assert gof(false, null, test="combined", **options).pvalue == 0.05
     with pytest.raises(InputError, match="linear combination"):
         gof(true, [stats.uniform()] * 3)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_rounded_columns_may_be_as_close_as_a_simple_null_says():
+    null = stats.multivariate_normal([0, 50], [[1, 10], [10, 100.04]])
+    x = null.rvs(100, random_state=0)
+    assert gof(np.c_[x[:, 0], x[:, 1].round()], null, test="combined", n_resamples=1).n == 100
+
+
+def test_sorting_correlated_rows_is_harmless():
+    x = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.9], [0.9, 1]], (20, 200))
+    assert not any(dependent_rows(as_sample(rows[rows[:, 0].argsort()])) for rows in x)

@@ -44,7 +44,7 @@ def test_the_wheel_is_what_gets_imported(site):
 
 
 @pytest.mark.parametrize(
-    "code", re.findall(r"```python\n(.*?)```", README, re.S), ids=["first", "own model"]
+    "code", re.findall(r"```python\n(.*?)```", README, re.S), ids=["first", "compare", "own model"]
 )
 def test_the_python_in_the_readme(site, code):
     assert "p-value" in run(site, sys.executable, "-c", code)

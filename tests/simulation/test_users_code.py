@@ -187,3 +187,12 @@ def test_a_chosen_sampler_serves_the_reference_law_too():
 def test_check_family_says_what_a_test_will_cost(capsys):
     check_family(parametric_family("own", sample=around_mean, fit=mean_of), dim=1, n_samples=5)
     assert "s on one core" in capsys.readouterr().err
+
+
+def test_a_fit_that_advances_the_global_generator_is_no_overwrite():
+    def fit(x):
+        stats.norm.rvs()
+        return {"law": stats.norm(x.mean())}
+
+    family = Family("frozen", lambda params: params["law"], fit=fit)
+    assert gof(X, family, bootstrap="plain", n_resamples=1).n_resamples == 1

@@ -202,3 +202,12 @@ def test_the_default_seldom_warns_of_a_true_null():
 def test_an_unknown_test_is_refused(skewed):
     with pytest.raises(InputError, match="Did you mean 'combined'"):
         gof(skewed, test="combine")
+
+
+def test_spreading_rounded_values_keeps_them_inside_a_bounded_law():
+    waits = np.random.default_rng(0).exponential(size=(20, 200)).round(1)
+    stored = calibrate(stats.expon(), n=200, dim=1, test="combined", n_resamples=99, rng=0)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        pvalues = np.array([run(x, stats.expon(), calibration=stored).pvalue for x in waits])
+        assert run(waits[0], get_family("scipy", margins="expon(loc=0)")).params["loc"] == 0
+    assert (pvalues <= 0.05).sum() <= stats.binom(20, 0.05).ppf(0.999)

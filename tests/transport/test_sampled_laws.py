@@ -5,6 +5,7 @@ import pytest
 
 from wgof_nb import gof, wasserstein
 from wgof_nb.distributions import Mixture, Normal
+from wgof_nb.distributions.sampled import Sampled
 from wgof_nb.transport import quadrature
 
 WEIGHTS, MEANS = [0.35, 0.65], np.array([[0.0, 0], [4, 2]])
@@ -36,3 +37,16 @@ def test_the_work_is_bounded_and_the_error_is_honest(sampler, monkeypatch):
         monkeypatch.setattr(quadrature, "_SEED", seed)
         others.append(gof(x, sampler, n_resamples=1).statistic)
     assert np.std(others, ddof=1) < 0.25 * result.null_distribution.std()
+
+
+@pytest.mark.parametrize(
+    "walk",
+    [
+        lambda n, rng: np.array([rng.normal(size=625).sum() / 25 for _ in range(n)]),
+        lambda n, rng: rng.normal(size=(n, 625)).sum(axis=1) / 25,
+    ],
+    ids=["row by row", "all at once"],
+)
+def test_the_many_numbers_of_one_row_stay_independent(walk):
+    points, _ = quadrature.weighted_points(Sampled(walk, 1, "a walk"), 512, 0, False, True)
+    assert points.std() == pytest.approx(1, abs=4 / np.sqrt(2 * 512))

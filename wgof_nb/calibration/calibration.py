@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Calibration', 'StoredNull']
 
-# %% ../../nbs/api/calibration/calibration.ipynb #07c9b6c1
+# %% ../../nbs/api/calibration/calibration.ipynb #1b3518b1
 import math
 import os
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from ..families.groups import Params
 from ..inputs.values import FloatArray, check_real
 from ..simulation.pvalues import critical_value
 from ..statistics.combination import combined
-from ..statistics.statistic import Outcome, Statistic
+from ..statistics.statistic import Outcome, Statistic, joint_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -162,7 +162,9 @@ class StoredNull:
         table = self.calibration._replicates(observed.shape or {})
         if observed.tie_cost:
             squares = table[np.isfinite(table[:, 0]), 0] ** (2 / self.statistic.method.p)
-            if observed.tie_cost > max(_HARMLESS_TIES * squares.std(), 1e-12):
+            # The other views use every row, and grow sharper than the joint one.
+            part = joint_rows(self.statistic.n, self.statistic.test) / self.statistic.n
+            if observed.tie_cost > max(_HARMLESS_TIES * part * squares.std(), 1e-12):
                 raise InputError(
                     "The data have enough ties to matter, and the calibration was made without "
                     "any. Leave calibration out, so that the replicates get the data's ties."

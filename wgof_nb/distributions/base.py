@@ -57,6 +57,10 @@ class Distribution(ABC):
         """Whether drawing from this law runs none of a user's code."""
         return is_known(self) and all(part._is_ours for part in self._parts())
 
+    def _reweighted(self, u: FloatArray, weights: FloatArray) -> FloatArray:
+        """Better weights for the points that `u` maps to, where the law knows of any."""
+        return weights
+
     def _transformed(self, offset: FloatArray, matrix: FloatArray) -> "Distribution":
         """The law of `offset + matrix @ Y`; a class that is closed under such maps overrides it."""
         return Transformed(self, offset, matrix)
@@ -91,6 +95,9 @@ class Transformed(Distribution):
 
     def _parts(self) -> Sequence[Distribution]:
         return [self.base]
+
+    def _reweighted(self, u: FloatArray, weights: FloatArray) -> FloatArray:
+        return self.base._reweighted(u, weights)
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         return self.offset + self.base.sample(n, as_generator(rng)) @ self.matrix.T

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_estimator', 'estimator_family']
 
-# %% ../../nbs/api/families/estimators.ipynb #afae7afb
+# %% ../../nbs/api/families/estimators.ipynb #4f5f400c
 import copy
 import re
 from functools import partial
@@ -17,7 +17,7 @@ import numpy as np
 
 from ..distributions.base import Distribution
 from ..distributions.sampled import Sampled
-from ..errors import silence
+from ..errors import InputError, silence
 from .family import Family, Rescaled
 from .groups import Params
 from .mixture import mixture_law, mixture_params
@@ -38,7 +38,15 @@ def _full_covariances(model: Any) -> FloatArray:
     return np.broadcast_to(covs, (k, dim, dim)).copy()
 
 
+_LARGEST_RIDGE = 0.005  # of a column's variance; scikit-learn's is in the data's units
+
+
 def _fit(kind: Any, settings: Params, x: FloatArray) -> Params:
+    if settings.get("reg_covar", 0) > _LARGEST_RIDGE * x.var(axis=0).min():
+        raise InputError(
+            f"reg_covar={settings['reg_covar']:g} is large beside a column's variance, and the "
+            "distorted fit would pass for a misfit. Rescale the data, or lower reg_covar."
+        )
     model = kind(**copy.deepcopy(settings))
     with silence():  # a thousand replicates would repeat each warning
         model.fit(x)

@@ -7,6 +7,7 @@ __all__ = ['FamilySampler', 'Family', 'Rescaled', 'group_of', 'is_on_ranks', 'wi
            'reference_law', 'Member', 'estimate', 'always', 'simple_family']
 
 # %% ../../nbs/api/families/family.ipynb #f301de28
+import io
 import pickle
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -177,11 +178,18 @@ def reference_law(family: Family, shape: Params, dim: int) -> Distribution:
 _TRIAL_FITS, _TRIAL_ROWS = 6, 200
 
 
+class _Pickler(pickle.Pickler):
+    def persistent_id(self, obj: Any) -> str | None:
+        # A frozen scipy law holds NumPy's global generator, which any fit may advance.
+        return "rng" if isinstance(obj, np.random.RandomState | np.random.Generator) else None
+
+
 def _snapshot(shape: Params, laws: list[Distribution]) -> list[bytes]:
     """What these laws draw and, if it can be pickled, what the shape holds."""
     found = [np.asarray(law.sample(17, np.random.default_rng(0))).tobytes() for law in laws]
     with suppress(Exception):  # a user's object may refuse in any way
-        found.append(pickle.dumps(shape))
+        _Pickler(file := io.BytesIO()).dump(shape)
+        found.append(file.getvalue())
     return found
 
 

@@ -210,10 +210,8 @@ def most_likely(template: Template, x: FloatArray) -> dict[str, float]:
         for guess in [start, {}] if start else [{}]:
             with suppress(ValueError, RuntimeError):
                 candidates.append(_scipy_fit(template, x, guess))
-        heights = [
-            np.nan_to_num(law.logpdf(x, **each).sum(), nan=-np.inf, neginf=-np.inf)
-            for each in candidates
-        ]
+        sums = [law.logpdf(x, **each).sum() for each in candidates]
+    heights = [total if np.isfinite(total) else -np.inf for total in sums]
     if not max(heights, default=-np.inf) > -np.inf:
         raise InputError(
             f"no {template.label} law can have values from {x.min():.4g} to {x.max():.4g}. Check "

@@ -51,7 +51,9 @@ def _is_singular(family: Family, sample: Sample) -> bool:
     try:
         member = estimate(family, sample.values)[0]
         draws = draw(member.reference(), 20 * sample.dim, np.random.default_rng(0))
-        return bool(np.linalg.eigvalsh(np.corrcoef(draws.T))[0] < 1e-9)
+        law, own = (np.linalg.eigvalsh(np.corrcoef(x.T))[0] for x in (draws, sample.values))
+        # A law that was fitted to rounded data is as thin as they are, and proves nothing.
+        return bool(law < 1e-9 + 2 * own * (family.method == "simple"))
     except (InputError, ModelError):
         return False
 

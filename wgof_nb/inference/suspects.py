@@ -91,14 +91,17 @@ _HARMFUL = (-0.7, 0.2)
 def dependent_rows(sample: Sample) -> str | None:
     """Whether each row resembles the one before it."""
     columns = sample.values.T
-    if sample.n < _FEWEST_VALUES or any(_is_sorted(c) and not _is_counter(c) for c in columns):
+    is_sorted = np.array(list(map(_is_sorted, columns)))
+    if sample.n < _FEWEST_VALUES or is_sorted.all():
         return None
     scores = special.ndtri(stats.rankdata(columns, axis=1) / (sample.n + 1))
+    if is_sorted.any():
+        trend = np.linalg.qr(np.vander(scores[is_sorted.argmax()], 4)).Q
+        scores -= scores @ trend @ trend.T
     lines = np.concatenate([scores, np.abs(scores)])
     lines = unit(lines - lines.mean(axis=1, keepdims=True))
-    lagged = (lines[:, 1:] * lines[:, :-1]).sum(axis=1) * ~np.tile(
-        list(map(_is_counter, columns)), 2
-    )
+    lagged = (lines[:, 1:] * lines[:, :-1]).sum(axis=1)
+    lagged *= np.concatenate([~is_sorted, np.full(sample.dim, not is_sorted.any())])
     chance = -special.ndtri(_FALSE_ALARMS / len(lines)) / math.sqrt(sample.n)
     excess = np.maximum(lagged - max(chance, _HARMFUL[1]), min(-chance, _HARMFUL[0]) - lagged)
     if excess.max() <= 0:

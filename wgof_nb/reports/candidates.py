@@ -31,7 +31,7 @@ def draw_candidates(rows: Sequence[Row], ax: Axes | None) -> Axes:
     ax.bar_label(bars, notes, padding=4, fontsize="small")
     ax.set_yticks(places, [shortened(row.label, 40) for row in rows], **LITERAL)
     ax.set_xscale("symlog", linthresh=_LINEAR_UP_TO, linscale=1)
-    end = 3 * max(*excess, 2)
+    end = 5 * max(*excess, 2)
     ticks = [tick for tick in (0, 1, 2, 3, 5, 10, 20, 50, 100, 1000) if tick < end]
     ax.set_xticks(ticks, list(map(str, ticks)))
     ax.set(xlim=(0, end), ylim=(len(rows) - 0.4, -0.6))

@@ -38,4 +38,7 @@ def unrounded(x: FloatArray) -> FloatArray:
         return x
     noise = np.empty(x.shape)
     noise[np.lexsort(x.T)] = np.random.default_rng(_SEED).uniform(-0.5, 0.5, x.shape)
-    return x + noise * np.where(steps <= x.std(axis=0, ddof=1), steps, 0)
+    moved = x + noise * np.where(steps <= x.std(axis=0, ddof=1), steps, 0)
+    # The ends of a column may be those of its law, as zero is for waiting times.
+    low, high = x.min(axis=0), x.max(axis=0)
+    return np.where(moved < low, 2 * low - moved, np.where(moved > high, 2 * high - moved, moved))

@@ -29,7 +29,7 @@ def view_names(dim: int, group: str | None) -> tuple[str, ...]:
         return ("joint", "radius", "radius", "skewness", "correlation", "slices", "worst direction")
     unfitted = () if group in _STANDARDIZING else ("worst column", "radius", "radius")
     several = ("all columns", "slices", "worst direction") if dim > 1 else ()
-    pairs = ("correlation",) if dim > 1 and group != "affine" else ()
+    pairs = ("radius" if group == "affine" else "correlation",) if dim > 1 else ()
     return ("joint", "worst column", "radius", "radius", "skewness", *unfitted, *pairs, *several)
 
 
@@ -175,6 +175,7 @@ class Views:
             values += [shapes.max(), width, 1 / width]
         if len(y) > 1:
             if self.lens.is_spherical:
+                values.append(1 / tails)
                 apart = ranks.distance(
                     self._scores(bearings.orthogonal @ residuals.T), ranks.scores
                 )

@@ -17,28 +17,48 @@ from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/transport/balancing.ipynb #fc2160b2
 _FEWEST = 256  # smaller batches would be visibly dependent
+_WIDEST, _MOST_BATCHES = (
+    16,
+    64,
+)  # more numbers for a row, or more batches, suggest a path in each row
 
 
 class Balanced(np.random.Generator):
-    """A generator for `rows` rows, whose large batches are stratified along their longest axis."""
+    """A generator for `rows` rows, whose large batches are stratified across the rows."""
 
     def __init__(self, seed: Any, rows: int) -> None:
         super().__init__(np.random.PCG64(seed))
-        self._rows = rows
+        self._rows, self._batches = rows, 0
 
     def _counts_rows(self, n: Any) -> bool:
         return np.ndim(n) == 0 and n == self._rows
 
-    def _is_large(self, size: Any) -> bool:
-        # A shorter batch may belong to one row, whose own numbers must stay independent.
-        fewest = max(_FEWEST, self._rows // 32)
+    @property
+    def is_sound(self) -> bool:
+        """Whether the batches were few enough to have been shared among the rows."""
+        return self._batches <= _MOST_BATCHES
+
+    def _axis(self, size: Any) -> int | None:
+        """The axis of this batch that runs over the rows, or over a good part of them."""
+        shape = [] if size is None else np.ravel(size).tolist()
+        if not shape or min(shape) < 1 or not self.is_sound:
+            return None
+        if shape.count(self._rows) == 1:
+            return shape.index(self._rows)
+        is_long = max(shape) >= max(_FEWEST, self._rows // 32)
         return (
-            size is not None and np.size(size) > 0 and np.max(size) >= fewest and np.min(size) > 0
+            shape.index(max(shape))
+            if is_long and math.prod(shape) <= _WIDEST * max(shape)
+            else None
         )
+
+    def _is_large(self, size: Any) -> bool:
+        return self._axis(size) is not None
 
     def _stratified(self, size: Any, quantile: Callable[[FloatArray], FloatArray]) -> Any:
         shape = tuple(np.ravel(size).tolist())
-        count = shape[axis := int(np.argmax(shape))]
+        count = shape[axis := self._axis(size) or 0]
+        self._batches += 1
         values = quantile((np.arange(count) + super().uniform(0.01, 0.99, count)) / count)
         lines = [self.permutation(values) for _ in range(math.prod(shape) // count)]
         stacked = np.reshape(lines, (*shape[:axis], *shape[axis + 1 :], count))

@@ -37,6 +37,8 @@ class Law(Protocol):
     @property
     def _is_ours(self) -> bool: ...
 
+    def _reweighted(self, u: FloatArray, weights: FloatArray) -> FloatArray: ...
+
     def sample(self, n: int, rng: np.random.Generator) -> FloatArray: ...
 
     def from_uniforms(self, u: FloatArray) -> FloatArray: ...
@@ -81,10 +83,13 @@ def weighted_points(
         uniforms, weights = sobol(law.uniform_dim, size, stream, deep)
         # A steered sampler may take a rare branch that its first trial missed.
         with suppress(NoMapError):
-            return _rows(law, law.from_uniforms, uniforms), weights
+            return _rows(law, law.from_uniforms, uniforms), law._reweighted(uniforms, weights)
     seed = [_SEED, deep, stream]
-    rng = Balanced(seed, size) if balanced else np.random.default_rng(seed)
-    return _rows(law, law.sample, size, rng), np.full(size, 1 / size)
+    if balanced:
+        draws = _rows(law, law.sample, size, rng := Balanced(seed, size))
+        if rng.is_sound:
+            return draws, np.full(size, 1 / size)
+    return _rows(law, law.sample, size, np.random.default_rng(seed)), np.full(size, 1 / size)
 
 # %% ../../nbs/api/transport/quadrature.ipynb #d71426bf
 @lru_cache(maxsize=4)
