@@ -195,3 +195,9 @@ def test_a_kernel_estimate_warns_only_if_it_was_made_from_the_data():
 def test_bad_input_names_its_cause(null, words):
     with pytest.raises((InputError, InputTypeError, ModelError), match=words):
         gof(np.random.default_rng(0).normal(size=(30, 2)), null)
+
+
+@pytest.mark.filterwarnings("error::wgof_nb.errors.AccuracyWarning")
+def test_separate_clusters_are_measured_to_the_stated_accuracy():
+    result = run(datasets.faithful(), "gaussian-mixture", n_resamples=1)
+    assert result.statistic_error < 0.015 * result.statistic

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TESTS', 'Sight', 'Measurement', 'Outcome', 'as_measured', 'joint_rows', 'Statistic']
 
-# %% ../../nbs/api/statistics/statistic.ipynb #c60fe8b0
+# %% ../../nbs/api/statistics/statistic.ipynb #a4ec1ecb
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,6 +28,7 @@ from wgof_nb.families.family import (
     reference_law,
 )
 from ..families.groups import Frame, Group, Params, TiedRanks
+from ..families.mixture import FittedMixture
 from ..inputs.values import FloatArray
 from .lens import Bearings
 from .rounding import unrounded
@@ -132,6 +133,7 @@ _MOST_JOINT_ROWS = 512
 
 
 _COVARIANCE_POINTS = 512  # for each column
+_CLUSTERED_PATIENCE = 4  # a search gains slowly across the gap between clusters
 _FEWEST_RANKED_SITES = 256  # ranks lie closer to their law than a sample, so errors weigh more
 
 
@@ -139,6 +141,8 @@ def as_measured(
     family: Family, law: Distribution, method: Method
 ) -> tuple[Distribution, Method, Frame | None]:
     """The law that rows are moved onto. If it is in other units, the frame undoes that."""
+    if isinstance(law, FittedMixture):
+        method = replace(method, patience=_CLUSTERED_PATIENCE)
     if isinstance(family, Rescaled):
         low, high = np.quantile(even_points(law, _COVARIANCE_POINTS), [0.1, 0.9], axis=0)
         centre, units = (low + high) / 2, (high - low) / np.ptp(special.ndtri([0.1, 0.9]))

@@ -28,6 +28,7 @@ class Method:
     accuracy: str = "standard"
     effort: int = 1
     fewest_sites: int = 128  # a smaller sample gets the points of one this large
+    patience: int = 1  # divides the gain at which a search stops
     is_bounded: bool = True  # whether a law without a map gets few, balanced points
 
     @classmethod
@@ -56,7 +57,7 @@ class Method:
         smoothing *= min(1, 2 / self.p) ** 2  # gaps grow as distances to the power p
         # Longer lists let a round go farther, which pays where cells are narrow.
         width = 6 if dim <= 4 and (size > 256 or self.accuracy == "high") else 4
-        return Search(self.p, self.solver, smoothing, self.tolerance / 4, width)
+        return Search(self.p, self.solver, smoothing, self.tolerance / 4 / self.patience, width)
 
 # %% ../../nbs/api/transport/budget.ipynb #51d25254
 def _capped(count: float, law: Law) -> int:
