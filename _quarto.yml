@@ -123,6 +123,8 @@ website:
               - api/statistics/lens.ipynb
               - api/statistics/views.ipynb
               - api/statistics/combination.ipynb
+              - api/statistics/units.ipynb
+              - api/statistics/outcomes.ipynb
               - api/statistics/statistic.ipynb
               - api/statistics/design.ipynb
               - api/statistics/pivot.ipynb

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
-from wgof_nb import gof, wasserstein
+from wgof_nb import gof, parametric_family, wasserstein
 from wgof_nb.distributions import Mixture, Normal
 from wgof_nb.distributions.sampled import Sampled
+from wgof_nb.statistics.statistic import Statistic
 from wgof_nb.transport import quadrature
+from wgof_nb.transport.budget import Method
 
 WEIGHTS, MEANS = [0.35, 0.65], np.array([[0.0, 0], [4, 2]])
 MAPPED = Mixture([Normal(mean, np.eye(2)) for mean in MEANS], WEIGHTS)
@@ -50,3 +52,28 @@ def test_the_work_is_bounded_and_the_error_is_honest(sampler, monkeypatch):
 def test_the_many_numbers_of_one_row_stay_independent(walk):
     points, _ = quadrature.weighted_points(Sampled(walk, 1, "a walk"), 512, 0, False, True)
     assert points.std() == pytest.approx(1, abs=4 / np.sqrt(2 * 512))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sampler", [by_choice, by_multinomial])
+def test_a_shuffled_mixture_has_the_power_of_its_map(sampler):
+    def family(sample):
+        def shifted(params, n, rng):
+            return sample(n, rng) + params["shift"]
+
+        return parametric_family(
+            "mixture", sample=shifted, fit=lambda x: {"shift": x.mean(0) - WEIGHTS @ MEANS}
+        )
+
+    def by_map(n, rng):
+        return MAPPED.from_uniforms(rng.random((n, 3)))
+
+    wrong = Mixture([Normal(mean, [[1, -0.4], [-0.4, 1]]) for mean in MEANS], WEIGHTS)
+    samples = [law.sample(200, seed) for law in (MAPPED, wrong) for seed in range(200)]
+    powers = []
+    for sample in (sampler, by_map):
+        statistic = Statistic(family(sample), 200, 2, Method())
+        null, other = np.reshape([statistic(x).values for x in samples], (2, -1))
+        powers.append(np.mean(other > np.quantile(null, 0.95)))
+    print(powers)
+    assert abs(powers[0] - powers[1]) <= 0.05

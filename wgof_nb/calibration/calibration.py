@@ -22,7 +22,8 @@ from ..families.groups import Params
 from ..inputs.values import FloatArray, check_real
 from ..simulation.pvalues import critical_value
 from ..statistics.combination import combined
-from ..statistics.statistic import Outcome, Statistic, joint_rows
+from ..statistics.outcomes import Outcome
+from ..statistics.statistic import Statistic, joint_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -21,8 +21,9 @@ from ..inputs.values import FloatArray
 from ..simulation.engine import Seeds
 from ..simulation.replicates import draw
 from ..statistics.judging import Verdict
+from ..statistics.outcomes import Measurement
 from ..statistics.rounding import rounded, rounding_steps
-from ..statistics.statistic import Measurement, Statistic
+from ..statistics.statistic import Statistic
 from ..transport.quadrature import even_points
 
 # %% ../../nbs/api/inference/cautions.ipynb #95bb0fd4

@@ -26,7 +26,8 @@ from ..statistics.findings import Finding, explain, quantiles_with_band
 from ..statistics.information import aic
 from ..statistics.judging import Verdict
 from ..statistics.misfit import misfit
-from ..statistics.statistic import Measurement, Statistic
+from ..statistics.outcomes import Measurement
+from ..statistics.statistic import Statistic
 from ..transport.cells import Cells, find_cells
 from ..transport.quadrature import weighted_points
 

@@ -16,7 +16,8 @@ from ..errors import InputError
 from ..families.family import Family, is_on_ranks
 from ..families.ranks import pseudo_observations
 from ..simulation.replicates import draw
-from .statistic import Statistic, as_measured, joint_rows
+from .statistic import Statistic, joint_rows
+from .units import as_measured
 from ..transport.audit import solve_to_tolerance
 from ..transport.budget import Method, check_size
 

@@ -21,8 +21,8 @@ from ..inputs.values import FloatArray
 from ..simulation.replicates import draw
 from .combination import evidence
 from .kinds import kind_of_fault
+from .outcomes import Sight
 from .scores import Scale
-from .statistic import Sight
 
 # %% ../../nbs/api/statistics/findings.ipynb #05eab02a
 class Finding(NamedTuple):

@@ -19,8 +19,9 @@ from ..inputs.values import FloatArray
 from ..simulation.engine import Engine
 from ..simulation.pvalues import PValue, sequential_pvalue
 from .combination import combined, without_stronger_views
+from .outcomes import Outcome
 from .pivot import Pivot, replicate_job
-from .statistic import Outcome, Statistic
+from .statistic import Statistic
 
 # %% ../../nbs/api/statistics/judging.ipynb #4a8487fb
 def _warn_of_replicates(outcomes: Sequence[Outcome], failures: list[str]) -> None:

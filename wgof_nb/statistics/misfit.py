@@ -17,7 +17,8 @@ from ..errors import InputError, ModelError
 from ..families.family import FitError
 from ..inputs.values import FloatArray
 from ..simulation.replicates import draw
-from .statistic import Measurement, Statistic
+from .outcomes import Measurement
+from .statistic import Statistic
 from ..transport.cells import find_cells
 
 # %% ../../nbs/api/statistics/misfit.ipynb #9329135a

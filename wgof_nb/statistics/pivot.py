@@ -19,7 +19,8 @@ from ..families.groups import Frame, Params
 from ..inputs.values import FloatArray
 from ..simulation.engine import Job, Seeds
 from ..simulation.replicates import Replicates, draw
-from .statistic import Outcome, Statistic
+from .outcomes import Outcome
+from .statistic import Statistic
 
 # %% ../../nbs/api/statistics/pivot.ipynb #09a1c5d8
 BOOTSTRAPS = ("pivoted", "plain")

@@ -38,7 +38,8 @@ from ..simulation.replicates import draw, one_by_one
 from ..statistics.design import check_design, design
 from ..statistics.judging import Null, SimulatedNull, judge
 from ..statistics.lens import Bearings
-from ..statistics.statistic import Outcome, Statistic
+from ..statistics.outcomes import Outcome
+from ..statistics.statistic import Statistic
 from ..transport.budget import Method
 
 # %% ../../nbs/api/studies/contenders.ipynb #4a96f14b
