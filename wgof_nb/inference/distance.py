@@ -74,7 +74,7 @@ def wasserstein(
     check_dimension(sample, law.dim)
     check_size(sample.n, sample.dim)
     check_moment(law, method.p)
-    most_effort = 16 if sample.n <= 2000 and law.uniform_dim is not None else 2
+    most_effort = 2 if sample.n > 2000 else 16 if law.uniform_dim else 4
     problem, solution, error = solve_to_tolerance(
         law, sample.values, method, most_effort=most_effort, strict=True
     )
