@@ -30,17 +30,22 @@ def both_bootstraps(null, law, **options) -> dict:
         return {kind: power(null, law, bootstrap=kind, **options) for kind in ("pivoted", "plain")}
 
 
-def level(null, law, replicates: int, seed: int, *, test: str = "w2", n: int = 100) -> dict:
+def level(
+    null, law, replicates: int, seed: int, *, test: str = "w2", n: int = 100, samples: int = SAMPLES
+) -> dict:
     # A sample's own bootstrap stops once its p-value must exceed alpha.
-    options = {"n_samples": SAMPLES, "n_resamples": replicates, "alpha": 0.25, "rng": seed}
+    options = {"n_samples": samples, "n_resamples": replicates, "alpha": 0.25, "rng": seed}
     found = both_bootstraps(null, law, n=n, tests=test, **options)
-    return {"replicates": replicates} | {k: rates(v.pvalues[test]) for k, v in found.items()}
+    return {"replicates": replicates, "samples": samples} | {
+        k: rates(v.pvalues[test]) for k, v in found.items()
+    }
 
 
 def _copula(name: str, copula):
     replicates = ON_ITS_OWN if np.ndim(copula.theta) else ON_A_GRID
     law = Joint(copula, [stats.norm()] * copula.dim)
-    return partial(level, get_family("copula", copula=name), law, replicates)
+    samples = 400 if (name, copula.dim) == ("student", 5) else SAMPLES  # by far the slowest case
+    return partial(level, get_family("copula", copula=name), law, replicates, samples=samples)
 
 
 def _max_stable(xi: float, dim: int) -> Joint:

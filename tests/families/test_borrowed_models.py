@@ -101,8 +101,11 @@ def test_a_plainly_wrong_model_is_rejected(name):
 @pytest.mark.parametrize("name", NEW_FAMILIES)
 def test_the_level(name):
     null, true, _ = NEW_FAMILIES[name]
+    # The GEV statistic moves most with its shape, and nine echoes cannot pivot on seven numbers.
+    count = 39 if name == "GEV margins" else 9
     with warnings.catch_warnings(action="ignore"):
-        found = power(null, true, n=100, n_samples=80, n_resamples=9, alpha=0.2, rng=0)
+        found = power(null, true, n=100, n_samples=80, n_resamples=count, alpha=0.2, rng=0)
+    print(np.sum(found.pvalues["w2"] <= 0.2), "of 80")
     low, high = stats.binom(80, 0.2).interval(0.99)
     assert low <= np.sum(found.pvalues["w2"] <= 0.2) <= high
 
