@@ -2153,6 +2153,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                            'wgof_nb/transport/problem.py'),
                                            'wgof_nb.transport.problem.Problem._points': ( 'api/transport/problem.html#problem._points',
                                                                                           'wgof_nb/transport/problem.py'),
+                                           'wgof_nb.transport.problem.Problem.log_volume': ( 'api/transport/problem.html#problem.log_volume',
+                                                                                             'wgof_nb/transport/problem.py'),
                                            'wgof_nb.transport.problem.Problem.measure_points': ( 'api/transport/problem.html#problem.measure_points',
                                                                                                  'wgof_nb/transport/problem.py'),
                                            'wgof_nb.transport.problem.Problem.place': ( 'api/transport/problem.html#problem.place',

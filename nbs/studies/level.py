@@ -44,7 +44,7 @@ def level(
 def _copula(name: str, copula):
     replicates = ON_ITS_OWN if np.ndim(copula.theta) else ON_A_GRID
     law = Joint(copula, [stats.norm()] * copula.dim)
-    samples = 400 if (name, copula.dim) == ("student", 5) else SAMPLES  # by far the slowest case
+    samples = {("gaussian", 5): 600, ("student", 5): 200}.get((name, copula.dim), SAMPLES)  # slow
     return partial(level, get_family("copula", copula=name), law, replicates, samples=samples)
 
 

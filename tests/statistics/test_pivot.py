@@ -96,3 +96,11 @@ def test_replicates_without_the_moment_give_a_pvalue_and_name_the_remedy():
     with pytest.warns(ModelWarning, match="too heavy-tailed.*p=1"):
         result = gof(x, "t", **QUICK)
     assert result.pvalue >= result.n_failed / 40 > 0.1
+
+
+def test_a_trend_in_the_volume_is_found_from_few_echoes_of_many_numbers():
+    rng = np.random.default_rng(0)
+    shapes = rng.normal(size=(19, 10))
+    volumes = -(shapes**2).mean(axis=1)
+    echoes = np.exp(2 * volumes + rng.normal(0, 0.1, 19))[:, None]
+    assert (log_typical(shapes, echoes, volumes)[:, 0] - 2 * volumes).std() < 0.1

@@ -94,7 +94,7 @@ class SimulatedNull:
     bootstrap: str = "pivoted"
 
     def replicates(self, observed: Outcome) -> FloatArray:
-        pivot = Pivot(observed.shape)
+        pivot = Pivot(observed.shape, observed.log_volume)
 
         def is_settled() -> bool:
             if self.enough > self.count:

@@ -61,6 +61,7 @@ class Outcome(NamedTuple):
     shape: Params | None = None
     echo: tuple[float, ...] | None = None  # the values of a sample from this one's fitted law
     lacks_moment: bool = False  # the fitted law is infinitely far from any sample
+    log_volume: float | None = None  # of the fitted law, if it has a shape
     tie_cost: float = 0.0  # on ranks
 
 

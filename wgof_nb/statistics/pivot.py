@@ -73,25 +73,33 @@ def numbers_in(value: object) -> FloatArray:
 _PRIOR_WIDTHS = np.concatenate(
     [[0], np.logspace(-3, 3, 19)]
 )  # a slope's variance, over the noise's
+_VOLUME_PRIOR = 10  # the volume's slope may be this many times a single number's
 _MOST_FOR_SQUARES, _FEWEST_ECHOES = 3, 5
 
 
-def _designs(shapes: FloatArray, echoed: NDArray[np.bool_]) -> Iterator[FloatArray]:
+def _designs(
+    shapes: FloatArray, echoed: NDArray[np.bool_], volumes: FloatArray | None
+) -> Iterator[FloatArray]:
     shapes = shapes.clip(shapes[echoed].min(axis=0), shapes[echoed].max(axis=0))
     # A number that varies by rounding alone, such as the 1 on a correlation matrix, is constant.
     shapes = shapes[:, np.ptp(shapes, axis=0) > 1e-9 * np.abs(shapes).max(axis=0)]
+    size = None
+    if volumes is not None and shapes.shape[1] > _MOST_FOR_SQUARES and np.ptp(volumes[echoed]) > 0:
+        yield (size := ((volumes - volumes[echoed].mean()) / volumes[echoed].std())[:, None])
     positive = shapes.min(axis=0) > 1e-100
     for scale in (np.asarray, np.log, np.reciprocal)[: 3 if positive.any() else bool(shapes.size)]:
         x = shapes.copy()
         x[:, positive] = scale(x[:, positive])
         x /= np.abs(x).max(axis=0)
         x = (x - x[echoed].mean(axis=0)) / x[echoed].std(axis=0)
-        yield x
+        yield x if size is None else np.hstack([_VOLUME_PRIOR * size, x])
         if x.shape[1] <= _MOST_FOR_SQUARES:
             yield np.hstack([x, (x**2 - 1) / 2])
 
 
-def log_typical(shapes: FloatArray, echoes: FloatArray) -> FloatArray:
+def log_typical(
+    shapes: FloatArray, echoes: FloatArray, volumes: FloatArray | None = None
+) -> FloatArray:
     """`log a` up to a constant, at each row of `shapes`. A missing echo is infinite."""
     echoed, fitted = np.isfinite(echoes[:, 0]), np.zeros(echoes.shape)
     if echoed.sum() < _FEWEST_ECHOES:
@@ -99,7 +107,7 @@ def log_typical(shapes: FloatArray, echoes: FloatArray) -> FloatArray:
     y = np.log(echoes[echoed])
     y -= y.mean(axis=0)
     total, best = (y**2).sum(axis=0) + 1e-300, np.zeros(y.shape[1])
-    for x in _designs(shapes, echoed):
+    for x in _designs(shapes, echoed, volumes):
         left, sizes, right = np.linalg.svd(x[echoed], full_matrices=False)
         signal, along = _PRIOR_WIDTHS[:, None] * sizes**2, left.T @ y
         unexplained = (1 - (signal / (1 + signal)) @ along**2 / total).clip(min=1e-12)
@@ -114,13 +122,15 @@ def log_typical(shapes: FloatArray, echoes: FloatArray) -> FloatArray:
 class Pivot:
     """Replicates, brought to the data's `shape`."""
 
-    def __init__(self, shape: Params | None) -> None:
+    def __init__(self, shape: Params | None, log_volume: float | None = None) -> None:
+        self._volumes = [log_volume]
         self._shapes, self._has_echoes = [numbers_in(shape)], False
         self._values: list[tuple[float, ...]] = []
         self._echoes: list[tuple[float, ...]] = []
 
     def add(self, outcome: Outcome) -> None:
         """Take the next replicate."""
+        self._volumes.append(self._volumes[0] if outcome.failure else outcome.log_volume)
         self._values.append(outcome.values)
         self._echoes.append(outcome.echo or (np.inf,) * len(outcome.values))
         self._has_echoes |= outcome.echo is not None
@@ -137,5 +147,6 @@ class Pivot:
         if not self.is_used:
             return values
         echoes = np.vstack([np.full(values.shape[1], np.inf), self._echoes])
-        logs = log_typical(np.array(self._shapes), echoes)
+        volumes = None if None in self._volumes else np.array(self._volumes)
+        logs = log_typical(np.array(self._shapes), echoes, volumes)
         return np.asarray(values * np.exp(logs[0] - logs[1:]))

@@ -176,6 +176,7 @@ class Statistic:
             not found.solution.shortfall,
             None,
             found.member.shape,
+            log_volume=None if self.family.exact else found.problem.log_volume(),
             tie_cost=tie_cost(found),
         )
 

@@ -69,6 +69,12 @@ class Problem:
         self._first_points = Points.of(points, weights, self.centre, self.scale)
         self._extent = float(np.abs(points - self.centre).max() / self.scale)
 
+    def log_volume(self) -> float:
+        """The logarithm of the law's generalized standard deviation."""
+        y, weights = self._first_points.as_rows(), self._first_points.weights.ravel()
+        spread = np.linalg.slogdet((y.T * weights) @ y + 1e-12 * np.eye(self.law.dim)).logabsdet
+        return float(spread / (2 * self.law.dim) + np.log(self.scale))
+
     def _points(self, count: int, stream: int, deep: bool, size: int) -> Any:
         key = count, stream, deep, size
         if key in self._kept:
