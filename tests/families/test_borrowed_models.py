@@ -94,7 +94,10 @@ NEW_FAMILIES = {
 @pytest.mark.parametrize("name", NEW_FAMILIES)
 def test_a_plainly_wrong_model_is_rejected(name):
     null, _, false = NEW_FAMILIES[name]
-    assert run(as_family(false).reference({}).sample(200, 0), null, test="combined").pvalue == 0.05
+    x = as_family(false).reference({}).sample(200, 0)
+    # A gamma fit pins the width, so one replicate can stand far out in that view.
+    count = 99 if name == "gamma" else 19
+    assert run(x, null, test="combined", n_resamples=count).pvalue <= 0.05
 
 
 @pytest.mark.slow

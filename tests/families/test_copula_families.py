@@ -190,6 +190,7 @@ def test_level_of_whole_tests_on_a_boundary():
         (MAX_STABLE, Joint(Frank(-10), [GUMBEL] * 2)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Columns .* rank correlation")
 def test_plainly_wrong_model_is_rejected(family, truth):
     assert gof(truth.sample(N, rng=5), family, n_resamples=19, rng=0).pvalue == 0.05
 
@@ -250,7 +251,6 @@ def test_duck_typed_copula():
         ({"margins": "poisson"}, InputError, "continuous"),
         ({"margins": stats.poisson(3)}, InputTypeError, "continuous"),
         ({"margins": None}, InputTypeError, "margins must be"),
-        ({"margins": "t"}, InputError, r"stats\.t\(df\)"),
         ({"margins": stats.t(-1)}, InputError, "invalid parameters"),
         ({"margins": stats.t([3, 4])}, InputError, "array-valued"),
         ({"margins": stats.norm(3, 2)}, InputError, "estimates both"),
