@@ -40,14 +40,7 @@ LAWS = {
 }
 # Even mixtures of standard normal planes, whose dual the tests can integrate for themselves.
 NORMAL_CENTRES = {"normal2": [(0, 0)], "mixture2": [(0, 0), (3, 0)]}
-# These replace values in distances.json that are too low: see data/README.md.
-TIES = {1: 0.340308, 2: 0.172540}
-CASES = [
-    case | {"cost": TIES[case["p"]], "se": 1e-6} if case["file"] == "ties.csv" else case
-    for case in json.loads(
-        (Path(__file__).parents[1] / "data/distances/distances.json").read_text()
-    )
-]
+CASES = json.loads((Path(__file__).parents[1] / "data/distances/distances.json").read_text())
 
 
 def case_name(case):
@@ -110,15 +103,6 @@ def test_reference_values(reference_sample, case, solver, accuracy):
         truth = max(truth, np.mean([dual(x - at, result.potential, case["p"]) for at in centres]))
     assert result.cost == pytest.approx(case["cost"], rel=TOLERANCES[accuracy])
     assert_accurate(result, truth, accuracy, slack=3 * case["se"])
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("p", "listed"), [(1, 0.339524), (2, 0.172352)])
-def test_the_listed_costs_for_ties_are_too_low(reference_sample, p, listed):
-    x = reference_sample("ties.csv")
-    lower_bound = dual(x, wasserstein(x, PLANE, p=p, accuracy="high").potential, p)
-    assert lower_bound > 1.0005 * listed
-    assert lower_bound == pytest.approx(TIES[p], rel=5e-4)
 
 
 @pytest.mark.parametrize("p", [1, 1.5, 2, 3.5])
