@@ -12,9 +12,8 @@ FORMATTED := $(wildcard nbs tests examples tools)
 demo: $(RUNTIME)
 	$(BIN)/python examples/demo.py
 
-# Tests and notebooks run in many processes, which share their compiled kernels through JAX's cache.
-test test-slow: export JAX_COMPILATION_CACHE_DIR := $(CURDIR)/.venv/kernels
-test test-slow: export JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS := 0
+# Tests and notebooks share their compiled kernels, and stay out of the user's own cache.
+test test-slow: export WGOF_CACHE_DIR := $(CURDIR)/.venv/cache
 test test-slow: export OMP_NUM_THREADS := 1
 
 test: $(DEVELOPMENT)

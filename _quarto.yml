@@ -25,6 +25,10 @@ website:
         contents:
           - api/index.ipynb
           - api/errors.ipynb
+          - section: Cache
+            contents:
+              - api/cache/folder.ipynb
+              - api/cache/executables.ipynb
           - section: Inputs
             contents:
               - api/inputs/values.ipynb

@@ -1,5 +1,6 @@
 """Fixtures for more than one test file."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 from wgof_nb.transport import ascent
 
 DISTANCES = Path(__file__).parent / "data" / "distances"
+# A bare `pytest` stays out of the user's own cache, as `make test` does.
+os.environ.setdefault("WGOF_CACHE_DIR", str(Path(__file__).parents[1] / ".venv" / "cache"))
 
 
 @pytest.fixture(scope="session")

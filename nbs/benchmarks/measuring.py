@@ -56,6 +56,7 @@ def in_fresh_process(job: Callable[..., dict], *, cores: int = 1, **options: Any
     request = json.dumps([job.__module__, job.__name__, cores, options])
     # A compilation cache would hide the cost of a first call.
     environment = {name: value for name, value in os.environ.items() if "JAX_" not in name}
+    environment["WGOF_CACHE_DIR"] = "off"
     command = [sys.executable, __file__, request]
     run = subprocess.run(command, capture_output=True, text=True, env=environment)
     if run.returncode:

@@ -25,8 +25,9 @@ def digits():
     return [result.statistic, *result.null_distribution, *result.contributions]
 
 
-def test_global_settings_and_a_mesh():
+def test_global_settings_and_a_mesh(monkeypatch):
     expected, before = digits(), {name: jax.config.values[name] for name in SETTINGS}
+    monkeypatch.setenv("WGOF_CACHE_DIR", "off")  # so that kernels are traced under the settings
     try:
         for name, value in SETTINGS.items():
             jax.config.update(name, value)

@@ -16,6 +16,8 @@ from typing import Any, TypeVar
 import jax
 import numpy as np
 
+from ..cache.executables import StoredExecutables
+
 # %% ../../nbs/api/transport/compiler.ipynb #b92398e2
 _TUNING: dict[str, Any] = {
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
@@ -45,6 +47,7 @@ def _supported_tuning() -> dict[str, Any]:
 # %% ../../nbs/api/transport/compiler.ipynb #3f51bccb
 _Output = TypeVar("_Output")
 _COMPILING = Lock()
+_ON_DISK = StoredExecutables("wgof_nb.transport")
 
 
 @contextmanager
@@ -68,7 +71,12 @@ def _our_settings() -> Iterator[None]:
 def _executable(function: Callable[..., Any], static: Any, tree: Any, leaves: Any) -> Any:
     describe: Callable[..., Any] = jax.ShapeDtypeStruct
     arguments = tree.unflatten(describe(*leaf) for leaf in leaves)
-    return jax.jit(partial(function, **dict(static))).lower(*arguments).compile(_supported_tuning())
+    jitted = jax.jit(partial(function, **dict(static)))
+    return _ON_DISK.load_or_build(
+        function,
+        (static, tree, leaves),
+        lambda: jitted.lower(*arguments).compile(_supported_tuning()),
+    )
 
 
 def kernel(function: Callable[..., _Output]) -> Callable[..., _Output]:

@@ -1,0 +1,1 @@
+"""Internal: compiled code, kept on disk between processes."""
