@@ -1,6 +1,8 @@
 """`gof` computes the paper's statistics, holds its level, and reports what it found."""
 
 import json
+import pickle
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -8,8 +10,9 @@ import pytest
 from scipy import stats
 
 from wgof_nb import get_family, gof, list_families, wasserstein
-from wgof_nb.distributions import Normal
+from wgof_nb.distributions import Normal, StudentT
 from wgof_nb.errors import AccuracyWarning, DataWarning, InputError, InputTypeError
+from wgof_nb.transport.problem import Problem
 
 PLANE = Normal(np.zeros(2), np.eye(2))
 MIXING, CENTRE = np.array([[2.0, -1.0], [0.5, 3.0]]), np.array([10.0, -4.0])
@@ -212,6 +215,25 @@ def test_incomplete_rows_are_omitted_on_request_and_counted(result):
     assert found.statistic == result.statistic
     np.testing.assert_array_equal(gappy[found.rows], ROWS)
     assert "2 incomplete omitted" in str(found)
+
+
+def test_an_easy_test_and_its_summary_leave_the_full_audit_until_it_is_asked_for():
+    rows = normal_rows(dim=5)
+    with patch.object(Problem, "search", autospec=True, side_effect=Problem.search) as search:
+        found = gof(rows, n_resamples=1, rng=0)
+        assert "numerical error about" in repr(found)
+        assert "numerical error about" in found._repr_html_()
+        assert max(len(call.args[2]) for call in search.call_args_list) == 1
+        copy = pickle.loads(pickle.dumps(found))
+        assert 0 < copy.statistic_error == found.statistic_error < 0.01 * found.statistic
+        assert len(search.call_args.args[2]) > 1
+
+
+def test_heavy_tails_get_more_effort_and_a_warning_if_that_is_too_little():
+    law = StudentT(2.5, np.zeros(2), np.eye(2))
+    with pytest.warns(AccuracyWarning, match="heavy tails"):
+        found = gof(law.sample(200, 0), law, n_resamples=1, rng=0)
+    assert found._measurement.problem.method.effort > 1
 
 
 @pytest.mark.usefixtures("hurried_solver")

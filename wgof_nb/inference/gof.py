@@ -35,6 +35,7 @@ from wgof_nb.statistics.design import (
 )
 from ..statistics.judging import Null, SimulatedNull, judge
 from ..statistics.lens import Bearings
+from ..statistics.outcomes import Measurement
 from ..statistics.pivot import BOOTSTRAPS
 from ..statistics.statistic import TESTS, Statistic
 from ..transport.budget import Method
@@ -86,6 +87,13 @@ def check_options(
     return method, check_count("early_stop", early_stop)
 
 # %% ../../nbs/api/inference/gof.ipynb #43a91030
+def _check_accuracy(found: Measurement) -> None:
+    problem, solution = found.problem, found.solution
+    allowed = problem.method.tolerance_for(problem.law) * solution.cost
+    if solution.shortfall or found.rough_error.is_doubtful(problem, allowed):
+        warn_of_inaccuracy(problem, solution, found.error.likely, "The p-value stays valid.")
+
+# %% ../../nbs/api/inference/gof.ipynb #18b12212
 def gof(
     data: object,
     null: object = "normal",
@@ -143,11 +151,9 @@ def gof(
 
     found = statistic.measure(sample.values)
     cautions = cautions_before(given, sample, found)
-    if calibration is None or found.solution.shortfall:
-        warn_of_inaccuracy(
-            found.problem, found.solution, found.error.likely, "The p-value stays valid."
-        )
     verdict = judge(statistic.outcome(found), distribution)
+    if calibration is None or found.solution.shortfall:
+        _check_accuracy(found)
     cautions += cautions_after(sample, statistic, found, verdict, engine.seeds.branch(0))
     return GofResult(
         sample, statistic, found, verdict, cautions, calibrated=calibration is not None

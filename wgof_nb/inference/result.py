@@ -213,7 +213,7 @@ class GofResult:
         return Summary(family.name, family.options, **facts)
 
     def __repr__(self) -> str:
-        return as_text(self._summary(), self.statistic_error)
+        return as_text(self._summary(), self._measurement.rough_error.likely)
 
     def _repr_html_(self) -> str:
-        return as_html(self._summary(), self.statistic_error)
+        return as_html(self._summary(), self._measurement.rough_error.likely)

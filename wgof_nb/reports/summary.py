@@ -135,7 +135,7 @@ def _lines(result: Summary, error: float) -> list[tuple[str, str]]:
     level = "exact" if result.exact else "approximate"
     low, high = result.pvalue_interval
     cost = f"W_{result.p:g}^{result.p:g} = {result.views['joint'].statistic:.4g}"
-    cost += f" (numerical error up to {error:.1g})"
+    cost += f" (numerical error about {error:.1g})"
     is_combined = result.test == "combined"
     findings = dict.fromkeys(view.finding for view in result.views.values() if view.finding)
     views = "\n".join(f"{view.pvalue:<6.3g} {name}" for name, view in result.views.items())

@@ -51,6 +51,11 @@ class Measurement:
         """The solution's error, which takes several more solves to estimate."""
         return audit(self.problem, self.solution)
 
+    @cached_property
+    def rough_error(self) -> Audit:
+        """The same, for a third of the work."""
+        return audit(self.problem, self.solution, quick=True)
+
 
 class Outcome(NamedTuple):
     """What is kept of a sample: one value for each view, of which the joint one is first."""

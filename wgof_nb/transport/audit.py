@@ -18,8 +18,13 @@ from .quadrature import Law
 from .sweep import SMALLEST_EXPANDED_DIM, is_pruned
 
 # %% ../../nbs/api/transport/audit.ipynb #5b290a0e
-_FIRST_FRESH_STREAM = 1000
-_SEARCHES, _BLOCKS = 3, 6
+_FIRST_FRESH_STREAM = 1000  # beyond those of any solve
+_FULL, _QUICK = (3, 6), (1, 2)  # searches and blocks, for each unit of effort
+_ROUNDING = 2e-7  # of a product in single precision
+_STANDARD_ERRORS = 4  # wide, since few blocks estimate them
+_UNSEEN = 0.05  # of the tolerance: bias that the solve and the audit share
+_DOUBTFUL = 0.5  # of the tolerance: a quick audit may find only half of what a full one does
+_DOUBLING_CURES = 1.5  # noise falls as the root of the effort
 
 
 class Audit(NamedTuple):
@@ -27,6 +32,10 @@ class Audit(NamedTuple):
 
     likely: float  # about the size of the error
     bound: float  # seldom exceeded
+
+    def is_doubtful(self, problem: Problem, allowed: float) -> bool:
+        """Whether a quick audit may hide an error above `allowed`, as infinite variance can."""
+        return self.likely > _DOUBTFUL * allowed or problem.law.tail_index <= 2 * problem.method.p
 
 
 def _beyond_reach(problem: Problem, points: Any, terms: FloatArray) -> float:
@@ -46,16 +55,17 @@ def _rounding(problem: Problem, solution: Solution) -> float:
         return 0.0
     p, placed = problem.method.p, solution.placed
     square = (solution.cost / placed.cost_unit) ** (2 / p)
-    return float(p * 2e-7 * problem.law.dim * placed.zoom**2 / square * solution.cost)
+    return float(p * _ROUNDING * problem.law.dim * placed.zoom**2 / square * solution.cost)
 
 
-def audit(problem: Problem, solution: Solution) -> Audit:
+def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit:
     """Check `solution` against a more careful one."""
-    placed, effort = solution.placed, problem.method.effort
-    streams = range(_FIRST_FRESH_STREAM, _FIRST_FRESH_STREAM + _BLOCKS * effort)
-    better = None
+    (searches, count), effort = _QUICK if quick else _FULL, problem.method.effort
+    streams = range(_FIRST_FRESH_STREAM, _FIRST_FRESH_STREAM + count * effort)
+    placed, better = solution.placed, None
     if problem.law.dim > 1:
-        better, _ = problem.search(placed, streams[: _SEARCHES * effort], solution.search.finer())
+        better, _ = problem.search(placed, streams[: searches * effort], solution.search.finer())
+        better = (solution.potential + np.asarray(better)) / 2 if quick else better
     blocks = []
     for points in map(problem.measure_points, streams):
         both = [problem.terms(placed, v, points) for v in (solution.potential, better)]
@@ -64,24 +74,24 @@ def audit(problem: Problem, solution: Solution) -> Audit:
     values, improvements, tails = placed.cost_unit * np.array(blocks).T
     known = abs(solution.cost - values.mean()) + tails.mean() + solution.shortfall * solution.cost
     known += _rounding(problem, solution)
-    improvement, noise = abs(improvements.mean()), values.std(ddof=1) / np.sqrt(len(values))
-    floor = problem.method.tolerance / 20 * solution.cost  # rounding, and bias that both share
-    return Audit(
-        float(known + improvement / (_SEARCHES - 1) + noise),
-        float(known + improvement + 4 * noise + floor),
-    )
+    gain, noise = abs(improvements.mean()), values.std(ddof=1) / np.sqrt(len(values))
+    likely = known + gain / (1 if quick else searches - 1) + noise
+    unseen = _UNSEEN * problem.method.tolerance * solution.cost
+    return Audit(float(likely), float(known + gain + _STANDARD_ERRORS * noise + unseen))
 
-# %% ../../nbs/api/transport/audit.ipynb #6d92a781
+
 def solve_to_tolerance(
     law: Law, rows: FloatArray, method: Method, *, most_effort: int, strict: bool
 ) -> tuple[Problem, Solution, Audit]:
     """Raise the effort until the error's bound, if `strict`, or its likely size is tolerable."""
     while True:
         problem = Problem(law, len(rows), method)
-        solution = problem.solve(rows)
-        error = audit(problem, solution)
-        excess = (error.bound if strict else error.likely) / (method.tolerance * solution.cost)
+        allowed = method.tolerance * (solution := problem.solve(rows)).cost
+        error = audit(problem, solution, quick=not strict)
+        if not strict and error.is_doubtful(problem, allowed):
+            error = audit(problem, solution)
+        excess = (error.bound if strict else error.likely) / allowed
         if excess <= 1 or method.effort >= most_effort:
             return problem, solution, error
-        effort = method.effort * (2 if excess < 1.5 else 4)
+        effort = method.effort * (2 if excess < _DOUBLING_CURES else 4)
         method = replace(method, effort=min(effort, most_effort))
