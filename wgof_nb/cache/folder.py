@@ -63,7 +63,7 @@ def read_entry(key: str) -> bytes | None:
     return content if checksum == _checksum(key, content) else None
 
 # %% ../../nbs/api/cache/folder.ipynb #2a1287ca
-_MOST_BYTES = 200_000_000  # some hundreds of kernels
+_MOST_BYTES = 200_000_000  # a solver for one shape takes about 1 MB
 
 
 def _evict(folder: Path) -> None:
