@@ -132,10 +132,11 @@ def test_the_cache_of_jax_spoils_no_entry(toy, tmp_path, stays_set):
         for name, value in settings.items():
             jax.config.update(name, value)
         compilation_cache.reset_cache()
-        run(toy.squares, variant="fills the cache of JAX")
-        assert list((tmp_path / "jax").iterdir())
+        run(toy.cubes)  # JAX opens its cache
         if not stays_set:
             jax.config.update("jax_compilation_cache_dir", None)
+        run(toy.squares, variant="fills the cache of JAX")
+        assert len(list((tmp_path / "jax").iterdir())) >= 2
         assert [run(toy.squares)[0] for _ in range(2)] == [14, 14]
     finally:
         for name, value in before.items():
