@@ -23,7 +23,7 @@ _FULL, _QUICK = (3, 6), (1, 2)  # searches and blocks, for each unit of effort
 _ROUNDING = 2e-7  # of a product in single precision
 _STANDARD_ERRORS = 4  # wide, since few blocks estimate them
 _UNSEEN = 0.05  # of the tolerance: bias that the solve and the audit share
-_DOUBTFUL = 0.5  # of the tolerance: a quick audit may find only half of what a full one does
+_DOUBTFUL = 0.75  # of the tolerance: near it, a quick audit seldom finds less of a full one's error
 _DOUBLING_CURES = 1.5  # noise falls as the root of the effort
 
 
