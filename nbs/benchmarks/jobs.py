@@ -4,9 +4,10 @@ import json
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 
-from measuring import peak_megabytes, timed
+from measuring import timed
 
 DISTANCES = Path(__file__).parents[2] / "tests" / "data" / "distances"
 
@@ -29,44 +30,11 @@ def _standard_normal(dim: int):
     return Normal(np.zeros(dim), np.eye(dim))
 
 
-def _hybrid_case(dim: int):
-    """The paper's two hybrid models, each with a sample of its own."""
-    from scipy import stats
-
-    from wgof_nb import copulas, get_family
-    from wgof_nb.distributions import Joint
-
-    if dim == 2:
-        law = Joint(copulas.AMH(0.7), [stats.norm()] * 2)
-        return law.sample(200, 0), get_family("copula", copula="amh", margins="normal")
-    law = Joint(copulas.Gumbel(5 / 3, dim=dim), [stats.gumbel_r()] * dim)
-    return law.sample(200, 0), "gumbel-max-stable"
-
-
-def _other_case(dim: int, name: str):
-    """The t family or a copula family, with a sample from its fit to correlated t data."""
-    import numpy as np
-
-    from wgof_nb import get_family, gof
-    from wgof_nb.distributions import StudentT
-
-    null = "t" if name == "t" else get_family("copula", copula=name, margins="normal")
-    data = StudentT(8, np.zeros(dim), 0.6 * np.eye(dim) + 0.4).sample(200, 0)
-    return gof(data, null, n_resamples=1, rng=0).fitted.sample(200, 1), null
-
-
-def _our_test(
-    dim: int, repeats: int, hybrid: bool | str = False, n: int = 200, **options
-) -> Callable:
+def _our_test(dim: int, repeats: int, n: int = 200, **options) -> Callable:
     from wgof_nb import gof
 
-    if isinstance(hybrid, str):
-        sample, null = _other_case(dim, hybrid)
-    else:
-        sample, null = (
-            _hybrid_case(dim) if hybrid else (_standard_normal(dim).sample(n, 0), "normal")
-        )
-    return lambda count=repeats: gof(sample, null, n_resamples=max(count - 1, 1), rng=0, **options)
+    sample = _standard_normal(dim).sample(n, 0)
+    return lambda count=repeats: gof(sample, n_resamples=max(count - 1, 1), rng=0, **options)
 
 
 def _our_error(dim: int, **options) -> float:
@@ -106,24 +74,6 @@ def side_by_side(dim: int, works: dict[str, dict], rounds: int) -> dict:
     return {"found": found}
 
 
-def combined_and_joint(dim: int, rounds: int) -> dict:
-    """CPU seconds for a whole default test of true normal data, and for the joint one's check."""
-    from unittest.mock import patch
-
-    import numpy as np
-
-    from wgof_nb.inference.blind_spot import blind_spot
-
-    runs, checks = {test: _our_test(dim, 1000, test=test) for test in ("joint", "combined")}, []
-    for run in runs.values():
-        run(1)
-    with patch("wgof_nb.inference.cautions.blind_spot") as check:
-        check.side_effect = lambda *given: checks.append(timed(blind_spot, *given).cpu)
-        turns = [{name: timed(run).cpu for name, run in runs.items()} for _ in range(rounds)]
-    medians = {name: np.median([turn[name] for turn in turns]) for name in runs}
-    return medians | {"check": np.median(checks)}
-
-
 def _mixture(kind: str):
     """A normal mixture with an unknown weight, whose sampler is written as `kind` says."""
     import numpy as np
@@ -152,52 +102,50 @@ def _mixture(kind: str):
     )
 
 
-def _rcopula_test(u, rng: int, n_resamples: int = 999):
+def _rcopula_test(u, rng: int, n_resamples: int):
     import rcopula
 
     return rcopula.gof_test(rcopula.GumbelCopula(2), u, n_rep=n_resamples, random_state=rng)
 
 
-def relative_tests(names: list[str], rounds: int, n: int = 200) -> dict:
-    """CPU seconds for whole tests with 999 replicates in two dimensions, which take turns."""
+def _family_test(name: str, dim: int) -> Callable:
+    """The test that `name` stands for, on 200 rows from a law that it should pass."""
     import numpy as np
     from scipy import stats
 
     from wgof_nb import get_family, gof
     from wgof_nb.copulas import Gumbel
+    from wgof_nb.distributions import StudentT
 
-    def case(name):
-        kind, _, choice = name.partition(": ")
-        if kind == "mixture":
-            return partial(gof, *_mixture(choice)[::-1])
-        if kind == "bootstrap":
-            return partial(gof, *_hybrid_case(2), bootstrap=choice)
-        if kind == "ranks":
-            return partial(
-                gof, Gumbel(2).sample(n, 0), get_family("copula", copula=choice, margins=kind)
-            )
-        if kind == "gaussian-mixture":
-            return partial(gof, _mixture("map")[1], kind)
-        if kind == "GEV margins":
-            x = stats.genextreme(-0.1).ppf(Gumbel(2).sample(n, 0))
-            return partial(gof, x, get_family("copula", copula=choice, margins=stats.genextreme))
-        if kind == "rcopula":
-            return partial(_rcopula_test, Gumbel(2).sample(n, 0))
-        return partial(gof, _standard_normal(2).sample(n, 0))
-
-    runs = {name: partial(case(name), rng=0) for name in names}
-    for run in runs.values():
-        run(n_resamples=1)
-    turns = [{name: timed(run).cpu for name, run in runs.items()} for _ in range(rounds)]
-    return {"seconds": {name: np.median([turn[name] for turn in turns]) for name in runs}}
+    kind, _, choice = name.partition(": ")
+    uniforms = Gumbel(2, dim=dim).sample(200, 0)
+    if kind == "sampler":
+        return partial(gof, *_mixture(choice)[::-1])
+    if kind == "gaussian-mixture":
+        return partial(gof, _mixture("map")[1], kind)
+    if kind == "gumbel-max-stable":
+        return partial(gof, stats.gumbel_r.ppf(uniforms), kind)
+    if kind == "GEV margins":
+        null = get_family("copula", copula=choice, margins=stats.genextreme)
+        return partial(gof, stats.genextreme(-0.1).ppf(uniforms), null)
+    if kind == "ranks":
+        return partial(gof, uniforms, get_family("copula", copula=choice, margins=kind))
+    if kind == "rcopula":
+        return partial(_rcopula_test, uniforms)
+    null = get_family("copula", copula=choice, margins="normal") if choice else kind
+    data = StudentT(8, np.zeros(dim), 0.6 * np.eye(dim) + 0.4).sample(200, 0)
+    return partial(gof, gof(data, null, n_resamples=1, rng=0).fitted.sample(200, 1), null)
 
 
-def combined_growth(dim: int, sizes: list[int], repeats: int) -> dict:
-    """CPU seconds for a combined test with `repeats` statistics, at each of `sizes`."""
-    runs = [_our_test(dim, repeats, n=n, test="combined") for n in sizes]
-    for run in runs:
-        run(1)
-    return {"seconds": [timed(run).cpu for run in runs]}
+def family_tests(dim: int, names: list[str], n_resamples: int) -> dict:
+    """CPU seconds for each test, and for the normality test that ran just before it."""
+    normal, found = _family_test("normal", dim), {}
+    for name in names:
+        run = _family_test(name, dim)
+        run(n_resamples=1, rng=0)
+        baseline, own = (timed(test, n_resamples=n_resamples, rng=0).cpu for test in (normal, run))
+        found[name] = {"seconds": own, "normal": baseline}
+    return {"found": found}
 
 
 def bare_import() -> dict:
@@ -205,87 +153,105 @@ def bare_import() -> dict:
 
 
 def first_call(dim: int, **work) -> dict:
-    """CPU seconds for the import and for compilation: a first test, less the same test again."""
+    """CPU seconds for the import, for a first short test, and for the same test again."""
     imported = timed(import_module, "wgof_nb")
     run = _our_test(dim, **work)
     first, again = timed(run), timed(run)
-    return {"import": imported.cpu, "compile": first.cpu - again.cpu, "test": again.cpu}
+    return {"import": imported.cpu, "first": first.cpu, "again": again.cpu}
 
 
-def peer_first_call(dim: int, recipe: str) -> dict:
-    run = _peer_statistics(dim, 1, recipe)
-    first, again = timed(run), timed(run)
-    return {"compile": first.cpu - again.cpu}
+def wall_time(dim: int, repeats: int) -> dict:
+    run = _our_test(dim, repeats)
+    run(repeats // 10)
+    return {"seconds": timed(run).wall}
 
 
-def wall_time(dim: int, rounds: int, **work) -> dict:
-    run = _our_test(dim, **work)
-    run(1)
-    return {"seconds": min(timed(run).wall for _ in range(rounds))}
-
-
-def growth(n: int, dim: int, repeats: int) -> dict:
-    """CPU seconds for one solve on a normal sample, once the law's points are ready."""
+def _solves(prepare: Callable[[int], Callable], counts: list[list[int]]) -> dict:
+    """CPU seconds and W_2^2 for normal samples in the plane. `counts` pairs rows with samples."""
     import numpy as np
 
+    found = []
+    for n, count in counts:
+        solve = prepare(n)
+        samples = [np.random.default_rng(seed).normal(size=(n, 2)) for seed in range(count + 1)]
+        _, *solves = (timed(solve, sample) for sample in samples)  # the first one warms up
+        found += [{"n": n, "seconds": solve.cpu, "cost": solve.value} for solve in solves]
+    return {"found": found}
+
+
+def our_solves(counts: list[list[int]]) -> dict:
     from wgof_nb.transport.budget import Method
     from wgof_nb.transport.problem import Problem
 
-    law = _standard_normal(dim)
-    problem = Problem(law, n, Method())
-    solves = [timed(problem.solve, law.sample(n, seed)) for seed in range(repeats + 1)]
-    assert not any(solve.value.shortfall for solve in solves)
-    return {"seconds": np.median([solve.cpu for solve in solves[1:]])}
+    def prepare(n):
+        problem = Problem(_standard_normal(2), n, Method())
+        return lambda sample: problem.solve(sample).cost
+
+    return _solves(prepare, counts) | {"solver": "wgof_nb"}
 
 
-def large_distance(sides: list[int]) -> dict:
-    """One call of `wasserstein` on a product grid, whose cost is the sum of its axes' costs."""
+def sdot_solves(counts: list[list[int]]) -> dict:
     import numpy as np
-    from scipy import stats
+    import sdot
 
-    from wgof_nb import wasserstein
+    law = sdot.SumOfGaussians(np.zeros((1, 2)), np.ones(1))
 
-    axes = [np.sort(np.random.default_rng(seed).normal(size=k)) for seed, k in enumerate(sides)]
-    truth = 0.0
-    for x in axes:
-        density = stats.norm.pdf(stats.norm.ppf(np.linspace(0, 1, len(x) + 1)))
-        truth += np.mean(x**2) + 1 + 2 * x @ np.diff(density)
-    grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(sides))
-    call = timed(wasserstein, grid, _standard_normal(len(sides)))
-    return {"n": len(grid), "seconds": call.cpu, "error": call.value.cost / truth - 1}
+    def solve(sample):
+        return float(sdot.ot_solve(sdot.SumOfDiracs(sample), law).cost)
+
+    return _solves(lambda n: solve, counts) | {"solver": "sdot", "version": version("sdot")}
 
 
-def memory_over_calls(calls: list[tuple[int, int]]) -> dict:
-    """The peak so far after each test, given as its rows and its statistics."""
-    peaks = []
-    for n, repeats in calls:
-        _our_test(2, repeats, n=n)()
-        peaks.append(peak_megabytes())
-    return {"peaks": peaks}
+DEFAULT_REPLICATES = 999
+MEDIAN_EARLY_STOP = 20  # ten replicates reach the statistic, and a true null's median p is 1/2
+EARLY_SAMPLES = 5
 
 
-def share_of_peak(dim: int) -> dict:
-    """Single-precision operations a second: the dual's sweep, and a BLAS matrix product."""
+def whole_test(test: str, n: int, n_resamples: int) -> dict:
+    """Seconds for a default normality test in the plane. Fewer replicates are scaled up."""
+    from unittest.mock import patch
+
     import numpy as np
 
+    from wgof_nb import gof
+    from wgof_nb.families.normal import normal_family
+    from wgof_nb.statistics.judging import judge
+    from wgof_nb.statistics.statistic import Statistic
     from wgof_nb.transport.budget import Method
-    from wgof_nb.transport.problem import Problem
 
-    law = _standard_normal(dim)
-    problem = Problem(law, 200, Method())
-    solution, points = problem.solve(law.sample(200, 0)), problem.measure_points(0)
-    sweep = partial(problem.terms, solution.placed, solution.potential, points)
-    square = np.ones((1024, 1024), dtype=np.float32)
-    sweeps, products = [], []
-    for _ in range(10):
-        sweeps.append(timed(lambda: [np.asarray(sweep()) for _ in range(20)]).cpu / 20)
-        products.append(timed(np.matmul, square, square).cpu)
-    # The fewest that a pair needs: a product and a sum for each coordinate, and a minimum.
-    operations = (2 * dim + 1) * 200 * points.weights.size
-    return {"kernel": operations / min(sweeps), "peak": 2 * 1024**3 / min(products)}
+    law, simulations = _standard_normal(2), []
+
+    run, sample = partial(gof, test=test, rng=0), law.sample(n, 1)
+    is_scaled = n_resamples < DEFAULT_REPLICATES
+    if is_scaled:
+        Statistic(normal_family(), n, 2, Method(), test)(sample)
+    else:
+        run(sample, n_resamples=DEFAULT_REPLICATES // 10)
+
+    def timed_judge(*arguments):
+        simulations.append(timed(judge, *arguments))
+        return simulations[-1].value
+
+    with patch.object(import_module(gof.__module__), "judge", timed_judge):
+        whole = timed(run, sample, n_resamples=n_resamples)
+    (simulation,) = simulations
+
+    def scaled(clock, count):
+        return getattr(whole, clock) + getattr(simulation, clock) * (count / n_resamples - 1)
+
+    if is_scaled:
+        early = scaled("wall", MEDIAN_EARLY_STOP)
+    else:
+        samples = [law.sample(n, seed) for seed in range(1, 1 + EARLY_SAMPLES)]
+        early = np.median([timed(run, x, early_stop=True).wall for x in samples])
+    return {clock: scaled(clock, DEFAULT_REPLICATES) for clock in ("wall", "cpu")} | {
+        "early": early,
+        "outside": whole.wall - simulation.wall,
+        "is_scaled": is_scaled,
+    }
 
 
-def calibrated_and_plotted(hybrid: bool) -> dict:
+def calibrated_and_plotted() -> dict:
     """CPU seconds for a default test, the same with a calibration, and its rendered picture."""
     import io
 
@@ -293,19 +259,17 @@ def calibrated_and_plotted(hybrid: bool) -> dict:
 
     from wgof_nb import calibrate, gof
 
-    sample, null = _hybrid_case(2) if hybrid else (reference_case(2)[0], "normal")
-    # Reading a grid takes the same time whatever its length, so two points stand for many.
-    grid = {"grid": [0.4, 0.95]} if hybrid else {}
-    calibration = calibrate(null, n=200, dim=2, n_resamples=999, rng=0, **grid)
-    live = timed(gof, sample, null, rng=0)
-    quick = [timed(gof, sample, null, calibration=calibration).cpu for _ in range(20)]
+    sample = reference_case(2)[0]
+    calibration = calibrate("normal", n=200, dim=2, n_resamples=DEFAULT_REPLICATES, rng=0)
+    live = timed(gof, sample, rng=0)
+    quick = [timed(gof, sample, calibration=calibration) for _ in range(20)]
     first, later = (
-        timed(lambda result: result.plot()[0].figure.savefig(io.BytesIO(), format="png"), result)
-        for result in (live.value, gof(sample, null, rng=1))
+        timed(lambda result: result.plot()[0].figure.savefig(io.BytesIO(), format="png"), run.value)
+        for run in (live, quick[0])
     )
     return {
         "live": live.cpu,
-        "calibrated": np.median(quick),
+        "calibrated": np.median([run.cpu for run in quick]),
         "first_plot": first.cpu,
         "plot": later.cpu,
     }

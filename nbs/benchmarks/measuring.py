@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 RESULTS = Path(__file__).parent / "results"
-PACKAGES = ("wgof_nb", "jax", "numpy", "ott-jax", "POT")
+PACKAGES = ("wgof_nb", "jax", "numpy", "ott-jax", "POT", "rcopula")
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,27 @@ def peak_megabytes() -> float:
     return int(_system_field("/proc/self/status", "VmHWM").split()[0]) * 1024 / 1e6
 
 
-def in_fresh_process(job: Callable[..., dict], *, cores: int = 1, **options: Any) -> dict:
+def in_fresh_process(
+    job: Callable[..., dict],
+    *,
+    cache: str,
+    cores: int = 1,
+    python: str = sys.executable,
+    **options: Any,
+) -> dict:
     """The dict that `job(**options)` returns in a new interpreter, with the peak memory added.
 
     `job` is a function in a module of this folder; its options and its result must fit in JSON.
+    `cache` is the folder for the package's compiled kernels.
     """
     if cores > len(os.sched_getaffinity(0)):
         raise ValueError(f"This measurement needs {cores} cores, and fewer are available.")
     request = json.dumps([job.__module__, job.__name__, cores, options])
-    # A compilation cache would hide the cost of a first call.
+    # JAX's own compilation cache would hide the cost of a first call.
     environment = {name: value for name, value in os.environ.items() if "JAX_" not in name}
-    environment["WGOF_CACHE_DIR"] = "off"
-    command = [sys.executable, __file__, request]
+    environment["WGOF_CACHE_DIR"] = cache
+    environment["LOOM_EXTERNALS"] = "0"  # sdot downloads nothing
+    command = [python, __file__, request]
     run = subprocess.run(command, capture_output=True, text=True, env=environment)
     if run.returncode:
         raise RuntimeError(f"{job.__name__} failed with {options}:\n{run.stderr}")

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from measuring import timed
 
 
-def reading(n_rows: int = 100_000, repeats: int = 5) -> dict:
+def reading(n_rows: int, repeats: int = 5) -> dict:
     """The least CPU seconds by reader and case. pandas is told the format; ours finds it."""
     import numpy as np
     import pandas as pd
