@@ -46,10 +46,14 @@ class Summit(NamedTuple):
 
     potential: Array
     shortfall: Array  # the part of the value that may be left, if the climb did not converge
+    owners: Array  # the site that served each point as the last round began
 
 # %% ../../nbs/api/transport/ascent.ipynb #ef5e850b
-_REACH, _LONGEST_REACH = 2.0, 1e3
-_BLUR = 1.6  # the most that is accepted, relative to the value and to the first smoothing
+_FIRST_REACH, _LONGEST_REACH = 8.0, 1e3
+_KEPT, _BROKEN = 0.1, 0.5  # of a promised gain, the part that was missed
+_LENGTHENING, _SHORTENING = 2, 0.4  # of the leash, after a promise kept or broken
+_SOLVERS_PART = 1 / 4  # of the tolerance; the rest is for the leash and the lists
+_BLUR = 1.6  # times the value and the first smoothing; samples from the law stay below it
 _MOST_ROUNDS = 60
 
 
@@ -70,6 +74,7 @@ def _safe_step(
 
 class _Round(NamedTuple):
     potential: Array
+    owners: Array
     smoothing: Array
     reach: Array
     left: Array
@@ -82,15 +87,12 @@ def _climb(
 ) -> Summit:
     if isinstance(start, Points):
         start = first_potential(sites, start, p=p)
-    first_smoothing, tolerance, most_rounds = limits
-    lengths, tolerable_blur = leash_lengths(sites), _BLUR * first_smoothing
+    (first_smoothing, tolerance, most_rounds), lengths = limits, leash_lengths(sites)
 
     def advance(state: _Round) -> _Round:
-        v, smoothing, reach, _, number = state
+        v, _, smoothing, reach, _, number = state
         found = find_candidates(sites, v, points, number.astype(jnp.int32), p=p)
-        # A short leash hides part of what is left, so a solver's doubt counts for more.
-        hidden = jnp.maximum(1, _REACH / 4 / reach)
-        controls = Controls(smoothing, reach, tolerance / 4 / hidden)
+        controls = Controls(smoothing, reach, _SOLVERS_PART * tolerance)
         problem = LocalProblem(sites, lengths, found, controls, width)
         change, gain, doubt, blur = SOLVERS[solver](problem)
         unit = jnp.abs(found.value + gain) + 1e-30
@@ -99,24 +101,19 @@ def _climb(
             change - (sites.masses * change).sum(),
             found.value - 2 * tolerance * unit,
         )
-        missed, excess = found.value + gain - value, blur / unit / tolerable_blur
-        left = (doubt * hidden + missed + blur * (excess > 1)) / unit
-        left += problem.unseen
+        missed, excess = found.value + gain - value, blur / (_BLUR * first_smoothing * unit)
+        left = jnp.fmin((doubt + missed + blur * (excess > 1) + jnp.abs(gain) * is_cut) / unit, 1)
         broken = missed / (jnp.abs(gain) + tolerance * unit)
-        stretch = jnp.where(is_cut | (broken > 0.5), 0.4, jnp.where(broken < 0.1, 2, 1))
-        return _Round(
-            v + step,
-            smoothing * jnp.where(excess > 1, jnp.maximum(0.2, 0.8 / excess), 1),
-            jnp.minimum(reach * stretch, _LONGEST_REACH),
-            jnp.fmin(left + jnp.abs(gain) / unit * is_cut, 1),
-            number + 1,
-        )
+        stretch = jnp.where(broken < _KEPT, _LENGTHENING, 1)
+        reach *= jnp.where(is_cut | (broken > _BROKEN), _SHORTENING, stretch)
+        smoothing *= jnp.where(excess > 1, (0.8 / excess).clip(min=0.2), 1)  # aims below the limit
+        reach = jnp.minimum(reach, _LONGEST_REACH)
+        return _Round(v + step, found.sites[0], smoothing, reach, left, number + 1)
 
-    # Near p = 1, sites along a ray all but tie, and the lists miss winners after a shorter step.
-    first_reach = _REACH if p >= 1.5 else 0.4 * _REACH
-    first = _Round(start, first_smoothing, *jnp.array([first_reach, 1, 0]))
+    nobody = jnp.zeros(points.weights.size, dtype=jnp.int32)
+    first = _Round(start, nobody, first_smoothing, *jnp.array([_FIRST_REACH, 1, 0]))
     end = lax.while_loop(lambda s: (s.left > tolerance) & (s.number < most_rounds), advance, first)
-    return Summit(end.potential, jnp.where(end.left > tolerance, end.left, 0))
+    return Summit(end.potential, jnp.where(end.left > tolerance, end.left, 0), end.owners)
 
 
 def climb(sites: Sites, start: Array | Points, points: Points, search: Search) -> Summit:

@@ -16,7 +16,9 @@ from .sites import Array
 
 # %% ../../nbs/api/transport/lbfgs.ipynb #89ce85c3
 _MEMORY = 5
-_MOST_STEPS = 60
+_MOST_STEPS = 60  # by then the lists are out of date
+_RETREAT = 0.3  # of a trial step that lost
+_LINGERING = 0.4  # of the last step's doubt, since one small step may be chance
 
 
 class _Memory(NamedTuple):
@@ -67,14 +69,13 @@ def lbfgs(problem: LocalProblem) -> Proposal:
         change = jnp.where(wins, climb.change + climb.trial, climb.change)
         gradient = jnp.where(wins, gradient, climb.gradient)
         gain = jnp.where(wins, gain, climb.gain)
-        trial = jnp.where(wins, memory.direction(problem, gradient), 0.3 * climb.trial)
-        doubt = jnp.maximum(gradient @ trial, 0.4 * climb.doubt)
+        trial = jnp.where(wins, memory.direction(problem, gradient), _RETREAT * climb.trial)
+        doubt = jnp.maximum(gradient @ trial, _LINGERING * climb.doubt)
         return _Climb(change, gain, gradient, trial, memory, doubt, climb.count + 1)
 
     def is_worthwhile(climb: _Climb) -> Array:
-        # After a large gain the lists are out of date, and polishing on them would be wasted.
-        enough = jnp.maximum(problem.negligible, 0.015 * climb.gain)
-        return (climb.count == 0) | ((climb.doubt > enough) & (climb.count < _MOST_STEPS))
+        is_doubtful = (climb.doubt > problem.negligible) & (climb.count < _MOST_STEPS)
+        return (climb.count == 0) | is_doubtful
 
     # The first trial is the zero step, which finds the gradient and cannot lose.
     zero, history = jnp.zeros(problem.size), jnp.zeros((_MEMORY, problem.size))

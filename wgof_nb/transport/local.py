@@ -41,6 +41,8 @@ def soft_assignment(
 
 # %% ../../nbs/api/transport/local.ipynb #a3f87fd0
 _LEASH_OFFSETS = np.array([1, -2, 4, -8, 16])[:, None]
+_STIFFNESS = 4  # a quarter of the slack beyond it, one tie pulls back a site's whole mass
+_HELD_BACK = 10  # times the penalty, as the gain that a taut leash may hide
 
 
 def _leashed_sites(size: int) -> Array:
@@ -56,6 +58,11 @@ def leash_lengths(sites: Sites) -> Array:
     return (distances / jnp.maximum(width, width[others])).clip(1, 1e6)
 
 # %% ../../nbs/api/transport/local.ipynb #4a659688
+# The steps of all scales add up, so each takes only a share of its own Newton step.
+_SITE_SHARE, _PATCH_SHARE = 0.7, 0.3
+_LEAST_CURVATURE = 0.2  # of a full cell's, so that the step of an empty one stays finite
+
+
 def _patches(size: int) -> tuple[Array, Array]:
     """A label for each site's patch at every scale, and the scales."""
     scales = 4 ** np.arange(max(1, (size - 1).bit_length() // 2))[:, None]
@@ -72,6 +79,8 @@ class Controls(NamedTuple):
 
 # %% ../../nbs/api/transport/local.ipynb #2660598a
 _WIDEST_SPAN = 60  # in mean costs; outliers and a large p make gaps far wider than cells
+_NARROWEST_SPAN = 1e-4  # in mean costs, for a point at which all its candidates tie
+_BORROWED = 0.1  # the weight of a tied site's gap in a site's own
 
 
 class LocalProblem:
@@ -80,46 +89,41 @@ class LocalProblem:
     def __init__(
         self, sites: Sites, lengths: Array, found: Candidates, controls: Controls, width: int
     ) -> None:
-        self.masses, self.weights, self.size = sites.masses, found.weights, len(sites.masses)
+        self.masses, self.weights = sites.masses, found.weights
+        self.size, dim = sites.positions.shape
         self.sites, self.gaps = found.sites[:width], found.gaps[:width]
         self.smoothing = controls.smoothing
+        self.negligible = controls.tolerance * jnp.maximum(found.cost, found.value)
 
         span = reduce(jnp.maximum, list(jnp.where(found.gaps < FAR / 2, found.gaps, 0)))
-        span = jnp.minimum(span, _WIDEST_SPAN * found.cost)
-        mean_span = (self.weights * span).sum()
-        typical = mean_span + 1e-4 * found.cost + 1e-20
-        span = 0.6 * span + 0.4 * typical
+        span = jnp.minimum(span, _WIDEST_SPAN * found.cost) + _NARROWEST_SPAN * found.cost + 1e-20
+        typical = (self.weights * span).sum()
         self.temperature = controls.smoothing * span
         self.coldness = 1 / self.temperature
 
         # A site that is on few lists, or on none, borrows the gap of those that it is tied to.
         self._others = _leashed_sites(self.size)
-        on_lists = self.to_sites(self.weights)
-        # An unlisted site may have ten gaps to rise, which its gradient does not show.
-        rise = jnp.minimum(10 * mean_span / (found.cost + 1e-20), 0.5)
-        self.unseen = rise * jnp.where(on_lists > 0, 0, self.masses).sum()  # relative to the cost
-        fineness = controls.tolerance / (1 + 8 * self.unseen / controls.tolerance)
-        self.negligible = fineness * jnp.maximum(found.cost, found.value)
         # This sums `weights * span`. XLA keeps a quotient, but would compute `span` anew each time.
         spanned = self.to_sites(self.weights / self.coldness) / controls.smoothing
         listed, spanned = (
-            sums + 0.1 * gather(sums, self._others).sum(axis=0) for sums in (on_lists, spanned)
+            sums + _BORROWED * gather(sums, self._others).sum(axis=0)
+            for sums in (self.to_sites(self.weights), spanned)
         )
         self.site_span = (spanned + 1e-12 * typical) / (listed + 1e-12)
         shorter = jnp.minimum(self.site_span, gather(self.site_span, self._others))
         self._slack = controls.reach * shorter * lengths
         lighter = jnp.minimum(self.masses, gather(self.masses, self._others))
-        self._stiffness = 4 * lighter / self._slack
+        self._stiffness = _STIFFNESS * lighter / self._slack
 
         shares, self._level = soft_assignment(
             jnp.zeros(self.size), self.sites, self.gaps, self.coldness
         )
         curvature = self.to_sites(shares * (1 - shares) * (self.weights * self.coldness))
-        least = 0.2 * self.masses / (controls.smoothing * self.site_span)
+        least = _LEAST_CURVATURE * self.masses / (controls.smoothing * self.site_span)
         self._labels, scales = _patches(self.size)
         totals = self._patch_sums(jnp.maximum(curvature, least))
         # A patch resists a step only along its boundary.
-        boost = np.where(scales == 1, 0.7, 0.3 * scales ** (1 / sites.positions.shape[1]))
+        boost = np.where(scales == 1, _SITE_SHARE, _PATCH_SHARE * scales ** (1 / dim))
         self._rates = jnp.where(self.masses > 0, boost / (totals + 1e-30), 0)
 
     def to_sites(self, amounts: Array) -> Array:
@@ -165,4 +169,5 @@ class Proposal(NamedTuple):
         odds = jnp.exp((scores - rises) * problem.coldness)
         excess = reduce(jnp.add, list(odds * (rises - scores))) / reduce(jnp.add, list(odds))
         gain = (problem.masses * change).sum() - (problem.weights * rises).sum()
-        return cls(change, gain, doubt + 10 * problem.leash(change)[0], problem.weights @ excess)
+        doubt += _HELD_BACK * problem.leash(change)[0]
+        return cls(change, gain, doubt, problem.weights @ excess)

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .ascent import Search, Summit, climb
-from .dual import find_candidates
 from .quadrature import Points
 from .sites import Array, Sites, padded, padded_size
 
@@ -26,34 +25,45 @@ def _coarsened(sites: Sites) -> Sites:
 
 # %% ../../nbs/api/transport/multiscale.ipynb #31d1fbed
 _NEIGHBOURS = 6
+_BANDWIDTH = 0.6  # of their mean squared distance: about the nearest three count
+_EDGE = 2  # in root-mean-square radii of a cell
+_SOUND = 1 / 4  # of its mass; a site with less has too low a potential to pass on
 
 
-def _refined(fine: Sites, coarse: Sites, potential: Array, points: Points, p: float) -> Array:
-    owners = np.asarray(find_candidates(coarse, potential, points, p=p).sites)[0]
-    weights, size = points.weights.ravel(), len(potential)
-    masses = np.bincount(owners, weights, size)
-    # A site with too small a cell has too low a potential, and would pass it to its neighbours.
-    sound = masses > coarse.masses / 4
-    sums = [np.bincount(owners, weights * y, size)[sound] for y in points.as_rows().T]
-    centres = np.column_stack(sums) / masses[sound, None]
+def _refined(fine: Sites, coarse: Sites, summit: Summit, points: Points, p: float) -> Array:
+    owners, weights, y = np.asarray(summit.owners), points.weights.ravel(), points.as_rows().T
+    sums = [np.bincount(owners, weights * f, len(coarse.masses)) for f in (1, sum(y**2), *y)]
+    sound = sums[0] > _SOUND * coarse.masses
+    _, squares, *means = (total[sound] / sums[0][sound] for total in sums)
+    centres, radii = np.column_stack(means), np.sqrt(np.abs(squares - sum(np.square(means))))
     x, known = fine.positions.astype(np.float64), coarse.positions[sound].astype(np.float64)
-    _, near = KDTree(known).query(x, range(1, min(_NEIGHBOURS, len(known)) + 1))
-    own, theirs = (
-        np.linalg.norm(z - centres[near], axis=-1) ** p for z in (x[:, None], known[near])
-    )
-    refined = (potential[sound][near] + own - theirs).min(axis=1)
+    distances, near = KDTree(known).query(x, range(1, min(_NEIGHBOURS, len(known)) + 1))
+    apart, distances = x[:, None] - known[near], distances + 1e-100
+    to_centres, values = centres[near] - known[near], np.asarray(summit.potential)[sound][near]
+
+    def offers(part: Array) -> Array:
+        to_tie = to_centres + part * apart
+        own, theirs = (np.einsum("ikd,ikd->ik", z, z) ** (p / 2) for z in (to_tie - apart, to_tie))
+        return values + own - theirs
+
+    halfway = np.minimum(0.5, _EDGE * radii[near] / distances)[..., None]
+    nearness = np.exp(-(distances**2) / (_BANDWIDTH * (distances**2).mean(axis=1, keepdims=True)))
+    refined = np.minimum(np.average(offers(halfway), 1, nearness), offers(0).min(axis=1))
     return padded(refined - fine.masses @ refined, len(x))
 
 # %% ../../nbs/api/transport/multiscale.ipynb #1a1127f9
+_MOST_DIRECT_SITES, _WIDE_CELLS_DIM = 512, 5
+
+
 def find_potential(
     sites: Sites, first_points: Points, points_for: Callable[[int], Points], search: Search
 ) -> Summit:
     """Maximize the dual; `points_for(size)` gives the points to search on with `size` sites."""
     size, dim = sites.positions.shape
-    if size <= 512 or dim >= 5:
+    if size <= _MOST_DIRECT_SITES or dim >= _WIDE_CELLS_DIM:
         return climb(sites, first_points, points_for(size), search)
     coarse = _coarsened(sites)
     # Its tolerance stays tight: a smooth error is one that the finer level can barely see.
-    potential = np.asarray(find_potential(coarse, first_points, points_for, search).potential)
-    start = _refined(sites, coarse, potential, points_for(len(potential)), search.p)
+    summit = find_potential(coarse, first_points, points_for, search)
+    start = _refined(sites, coarse, summit, points_for(len(coarse.masses)), search.p)
     return climb(sites, start, points_for(size), search)

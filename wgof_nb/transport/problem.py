@@ -15,7 +15,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..inputs.values import FloatArray
-from .ascent import Search, Summit
+from .ascent import Search
 from .budget import Method, measure_size, search_size
 from .compiler import single
 from .dual import N_RANKED, dual_terms
@@ -119,7 +119,7 @@ class Problem:
         sites = Sites.of(positions, masses, self.size)
         return Placed(positions, masses, site_of_row, sites, zoom, cost_unit)
 
-    def search(self, placed: Placed, streams: range, search: Search) -> Summit:
+    def search(self, placed: Placed, streams: range, search: Search) -> tuple[Array, Array]:
         """The mean of the potentials found on each stream's points, and the largest shortfall."""
         first_points = placed.zoomed(self._first_points)
         summits = [
@@ -129,9 +129,9 @@ class Problem:
             for stream in streams
         ]
         if len(summits) == 1:
-            return summits[0]  # untouched, so that the next kernel is queued without a wait
-        potentials, shortfalls = zip(*summits, strict=True)
-        return Summit(np.mean(potentials, axis=0), np.max(shortfalls))
+            return summits[0][:2]  # untouched, so that the next kernel is queued without a wait
+        potentials, shortfalls, _ = zip(*summits, strict=True)
+        return np.mean(potentials, axis=0), np.max(shortfalls)
 
     def terms(self, placed: Placed, potential: Array, points: Any) -> Array:
         """Numbers that sum to the cost, in the problem's units, as measured on `points`."""

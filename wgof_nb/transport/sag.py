@@ -14,9 +14,17 @@ from .local import LocalProblem, Proposal, scatter, soft_assignment
 from .sites import Array
 
 # %% ../../nbs/api/transport/sag.ipynb #fb7dead0
-_BLOCKS = 16
-_PICKS = np.random.default_rng(0).integers(_BLOCKS, size=(64, 4 * _BLOCKS), dtype=np.int32)
-_RATE = 0.6 / _BLOCKS
+_BLOCKS, _PASSES, _MOST_RUNS = (
+    16,
+    4,
+    64,
+)  # a run is a few passes over the blocks, and is then checked
+_PICKS = np.random.default_rng(0).integers(
+    _BLOCKS, size=(_MOST_RUNS, _PASSES * _BLOCKS), dtype=np.int32
+)
+_RATE = 0.6 / _BLOCKS  # a pass makes a little over half a Newton step
+_RECOVERY = 1.2  # of the rate, after a run that gained
+_RUNS_AHEAD = 4  # a run's gain is doubted this many times over, as SAG closes in slowly
 
 
 def _in_blocks(values: Array) -> Array:
@@ -28,7 +36,7 @@ def sag(problem: LocalProblem) -> Proposal:
     """Maximize the local problem."""
     candidates, gaps = _in_blocks(problem.sites), _in_blocks(problem.gaps)
     weights, coldness = _in_blocks(problem.weights), _in_blocks(problem.coldness)
-    longest_step = problem.smoothing * problem.site_span * 4 / _BLOCKS
+    longest_step = problem.smoothing * problem.site_span * _PASSES / _BLOCKS
 
     def step(state: tuple[Array, ...], block: Array) -> tuple[tuple[Array, ...], None]:
         change, stored, average, rate = state
@@ -48,13 +56,14 @@ def sag(problem: LocalProblem) -> Proposal:
         trial_gain, gradient = problem.gain_and_gradient(trial)
         wins = trial_gain >= gain
         # Stale gradients can carry a step too far. Such passes are undone, and the rate halves.
-        doubt = 4 * jnp.abs(trial_gain - gain) + (gradient * problem.precondition(gradient)).sum()
-        rate = jnp.where(wins, jnp.minimum(1.2 * rate, _RATE), rate / 2)
+        doubt = _RUNS_AHEAD * jnp.abs(trial_gain - gain)
+        doubt += (gradient * problem.precondition(gradient)).sum()
+        rate = jnp.where(wins, jnp.minimum(_RECOVERY * rate, _RATE), rate / 2)
         change, gain = jnp.where(wins, trial, change), jnp.where(wins, trial_gain, gain)
         return change, gain, doubt, rate, count + 1
 
     def is_worthwhile(carry: tuple[Array, ...]) -> Array:
-        return (carry[2] > problem.negligible) & (carry[4] < len(_PICKS))
+        return (carry[2] > problem.negligible) & (carry[4] < _MOST_RUNS)
 
     start = jnp.zeros(problem.size), *jnp.array([0, jnp.inf, _RATE]), jnp.array(0)
     change, _, doubt, *_ = lax.while_loop(is_worthwhile, run_passes, start)

@@ -19,9 +19,10 @@ from .sweep import from_squares
 
 # %% ../../nbs/api/transport/sinkhorn.ipynb #ddbdca84
 _PROBES = 32  # the points on which the concentration of the plan is judged
-_COOLING = 0.3
-_STEPS_PER_STAGE = 7
-_OVER_RELAXATION = 1.6
+_FIRST_TEMPERATURE = 1 / 16  # of the spread of the costs; from colder, far sites are lost
+_COOLING = 0.3  # any faster, and the climb needs more rounds than the stages that are saved
+_STEPS_PER_STAGE = 5
+_OVER_RELAXATION = 1.6  # does the work of about twice as many steps
 _LARGEST_EXPONENT = 20.0  # keeps every product and square below float32's overflow
 
 
@@ -63,7 +64,7 @@ def first_potential(sites: Sites, points: Points, *, p: float) -> Array:
     # A far sample's costs share a large part, which would take all of single precision's digits.
     nearest = costs.min(axis=1)
     costs -= nearest[:, None]
-    few_sites = 3 + 4 * len(masses) / len(weights)
+    few_sites = 3 + 4 * len(masses) / len(weights)  # more, where sites outnumber the points
     n_steps = round(_STEPS_PER_STAGE * max(1, p / 2) ** 2)
 
     def cool(stage: _Stage) -> _Stage:
@@ -75,16 +76,14 @@ def first_potential(sites: Sites, points: Points, *, p: float) -> Array:
         scaled = masses * jnp.exp(rows)
         shares = scaled[:, None] * plan[:, :_PROBES]
         concentration = ((shares**2).sum(axis=0) / (shares.sum(axis=0) ** 2 + 1e-37)).mean()
-        value = masses @ nearest + weights @ f
-        negligible = jnp.maximum(3e-3 * value, 1e-6 * (masses @ jnp.abs(v)) + 1e-14 * spread)
-        is_cold = (concentration * few_sites > 1) | ~(temperature > negligible)
+        rounding = 1e-6 * (masses @ jnp.abs(v)) + 1e-14 * spread
+        is_cold = (concentration * few_sites > 1) | ~(temperature > rounding)
         return _Stage(v, f, temperature * _COOLING, is_cold)
 
     hottest = costs @ weights  # the potential at infinite temperature
     start = masses @ costs - masses @ hottest
-    spread = jnp.abs(costs[:, :128] - hottest[:, None] - start[:128]).max() + 1e-6 * (
-        masses @ nearest
-    )
-    first = _Stage(hottest, start, spread / 16, jnp.array(False))
+    spread = jnp.abs(costs[:, :128] - hottest[:, None] - start[:128]).max()
+    spread += 1e-6 * (masses @ nearest)
+    first = _Stage(hottest, start, _FIRST_TEMPERATURE * spread, jnp.array(False))
     potential = nearest + lax.while_loop(lambda stage: ~stage.is_cold, cool, first).site_potential
     return potential - masses @ potential
