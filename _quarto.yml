@@ -25,10 +25,12 @@ website:
         contents:
           - api/index.ipynb
           - api/errors.ipynb
-          - section: Cache
+          - section: Kernels
             contents:
-              - api/cache/folder.ipynb
-              - api/cache/executables.ipynb
+              - api/kernels/folder.ipynb
+              - api/kernels/executables.ipynb
+              - api/kernels/compiler.ipynb
+              - api/kernels/batch.ipynb
           - section: Inputs
             contents:
               - api/inputs/values.ipynb
@@ -38,7 +40,6 @@ website:
           - api/datasets.ipynb
           - section: Transport
             contents:
-              - api/transport/compiler.ipynb
               - api/transport/sites.ipynb
               - api/transport/balancing.ipynb
               - api/transport/quadrature.ipynb

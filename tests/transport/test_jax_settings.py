@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from wgof_nb import gof
-from wgof_nb.transport import compiler
+from wgof_nb.kernels import compiler
 
 pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning")
 X = np.random.default_rng(0).normal(size=(30, 2))

@@ -9,7 +9,8 @@ __all__ = ['TESTS', 'joint_rows', 'Statistic']
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar, cast
+from itertools import groupby
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -49,8 +50,23 @@ class _Task(NamedTuple):
     part: Indices
     placed: Placed
 
-    def start(self) -> tuple["_Task", Callable[[], Solution]]:
-        return self, self.target.problem.start(self.placed)
+
+_Solved: TypeAlias = tuple[_Task, Callable[[], Solution]]
+
+
+def _solved(tasks: Iterable[_Task | Exception]) -> Iterator[_Solved | Exception]:
+    """Each task with its solution. Neighbours that need the same points are solved together."""
+
+    def points_of(task: _Task | Exception) -> tuple[Problem, float] | None:
+        return None if isinstance(task, Exception) else (task.target.problem, task.placed.zoom)
+
+    for key, run in groupby(tasks, points_of):
+        batch: list[Any] = list(run)
+        try:
+            solutions = key[0].solve_each([task.placed for task in batch]) if key else None
+        except InputError as error:  # the law's points could not be made
+            batch, solutions = [error] * len(batch), None
+        yield from zip(batch, solutions, strict=True) if solutions else batch
 
 
 _Input = TypeVar("_Input")
@@ -150,7 +166,7 @@ class Statistic:
         part = bounded_part(rows, joint_rows(self.n, self.test))
         return _Task(fit, target, rows, part, target.problem.place(rows[part]))
 
-    def _finish(self, solving: tuple[_Task, Callable[[], Solution]]) -> Measurement:
+    def _finish(self, solving: _Solved) -> Measurement:
         (fit, (law, frame, problem), rows, part, _), solution = solving
         sight = None if self.test == "joint" else self._look(fit, law)
         member = replace(fit.member, frame=frame) if frame else fit.member
@@ -160,7 +176,8 @@ class Statistic:
 
     def measure(self, x: FloatArray) -> Measurement:
         """Fit the rows `x`, and solve."""
-        return self._finish(self._place(self._fit(x)).start())
+        task = self._place(self._fit(x))
+        return self._finish((task, task.target.problem.solve_each([task.placed])[0]))
 
     def outcome(self, found: Measurement | Exception) -> Outcome:
         """What is kept of a measurement, or of the error that prevented it."""
@@ -185,10 +202,9 @@ class Statistic:
 
     def each(self, samples: Iterable[FloatArray]) -> list[Outcome]:
         """The outcome for each sample."""
-        # One step at a time over all samples keeps its code in the processor's cache, and queues
-        # every solve before any is waited for.
+        # One step at a time over all samples keeps its code in the processor's cache.
         fits = list(_for_each(self._fit, list(samples)))
-        solving = list(_for_each(_Task.start, list(_for_each(self._place, fits))))
+        solving = list(_solved(list(_for_each(self._place, fits))))
         return list(map(self.outcome, _for_each(self._finish, solving)))
 
     def __getstate__(self) -> dict[str, Any]:

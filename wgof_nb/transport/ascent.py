@@ -13,8 +13,9 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import lax
 
-from .compiler import kernel, single
-from .dual import dual_terms, find_candidates
+from ..kernels.batch import batch_kernel
+from ..kernels.compiler import single
+from .dual import dual_by_tile, find_candidates
 from .lbfgs import lbfgs
 from .local import Controls, LocalProblem, Proposal, leash_lengths
 from .quadrature import Points
@@ -81,10 +82,11 @@ class _Round(NamedTuple):
     number: Array
 
 # %% ../../nbs/api/transport/ascent.ipynb #6ee65eba
-@kernel
+@batch_kernel
 def _climb(
-    sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
+    base: tuple[Sites, Array], points: Points, limits: Array, *, p: float, solver: str, width: int
 ) -> Summit:
+    sites, start = base
     if isinstance(start, Points):
         start = first_potential(sites, start, p=p)
     (first_smoothing, tolerance, most_rounds), lengths = limits, leash_lengths(sites)
@@ -97,7 +99,7 @@ def _climb(
         change, gain, doubt, blur = SOLVERS[solver](problem)
         unit = jnp.abs(found.value + gain) + 1e-30
         step, is_cut, value = _safe_step(
-            lambda step: dual_terms(sites, v + step, points, p=p).sum(),
+            lambda step: dual_by_tile(sites, v + step, points, p).sum(),
             change - (sites.masses * change).sum(),
             found.value - 2 * tolerance * unit,
         )
@@ -116,11 +118,7 @@ def _climb(
     return Summit(end.potential, jnp.where(end.left > tolerance, end.left, 0), end.owners)
 
 
-def climb(sites: Sites, start: Array | Points, points: Points, search: Search) -> Summit:
-    """Improve a potential until the dual on `points` stops rising.
-
-    `start` is that potential, or the points on which to find a first one in the same kernel.
-    """
+def climb(bases: list[tuple[Sites, Array]], points: Points, search: Search) -> list[Summit]:
+    """Climb the dual on `points`, for sites with a potential, or with points to find one on."""
     limits = single([search.smoothing, search.tolerance, _MOST_ROUNDS])
-    options = {"p": search.p, "solver": search.solver, "width": search.width}
-    return _climb(sites, start, points, limits, **options)
+    return _climb(bases, points, limits, p=search.p, solver=search.solver, width=search.width)

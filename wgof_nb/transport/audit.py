@@ -13,7 +13,7 @@ import numpy as np
 
 from ..inputs.values import FloatArray
 from .budget import Method
-from .problem import Problem, Solution
+from .problem import Placed, Problem, Solution
 from .quadrature import Law
 from .sweep import SMALLEST_EXPANDED_DIM, is_pruned
 
@@ -38,14 +38,16 @@ class Audit(NamedTuple):
         return self.likely > _DOUBTFUL * allowed or problem.law.tail_index <= 2 * problem.method.p
 
 
-def _beyond_reach(problem: Problem, points: Any, terms: FloatArray) -> float:
+def _beyond_reach(problem: Problem, placed: Placed, v: FloatArray, points: Any) -> float:
     index, p = problem.law.tail_index, problem.method.p
     if np.isinf(index):
         return 0.0
     if problem.law.dim == 1:
         farthest = (points.weights * np.abs(points.points) ** p)[[0, -1]].sum()
     else:
-        farthest = terms.ravel()[np.abs(points.coordinates).max(axis=1).argmax()]
+        y, v = placed.zoom * points.as_rows(), v[: len(placed.masses)]
+        costs = np.linalg.norm(placed.positions - y[j := np.abs(y).max(axis=1).argmax()], axis=1)
+        farthest = points.weights.flat[j] * ((costs**p - v).min() + placed.masses @ v)
     return float(abs(farthest) * index / (index - p))
 
 
@@ -62,15 +64,13 @@ def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit
     """Check `solution` against a more careful one."""
     (searches, count), effort = _QUICK if quick else _FULL, problem.method.effort
     streams = range(_FIRST_FRESH_STREAM, _FIRST_FRESH_STREAM + count * effort)
-    placed, better = solution.placed, None
-    if problem.law.dim > 1:
-        better, _ = problem.search(placed, streams[: searches * effort], solution.search.finer())
-        better = (solution.potential + np.asarray(better)) / 2 if quick else better
-    blocks = []
+    placed, blocks = solution.placed, []
+    finer = problem.method.search(problem.size, problem.law.dim).finer()
+    (better,), _ = problem.search([placed], streams[: searches * effort], finer)
+    better = (solution.potential + better) / 2 if quick else better
     for points in map(problem.measure_points, streams):
-        both = [problem.terms(placed, v, points) for v in (solution.potential, better)]
-        old, new = np.array(both, dtype=np.float64)
-        blocks.append((new.sum(), new.sum() - old.sum(), _beyond_reach(problem, points, new)))
+        old, new = problem.values([placed] * 2, [solution.potential, better], points)
+        blocks.append((new, new - old, _beyond_reach(problem, placed, better, points)))
     values, improvements, tails = placed.cost_unit * np.array(blocks).T
     known = abs(solution.cost - values.mean()) + tails.mean() + solution.shortfall * solution.cost
     known += _rounding(problem, solution)

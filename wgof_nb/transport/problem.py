@@ -7,7 +7,7 @@ __all__ = ['Placed', 'Solution', 'Problem']
 
 # %% ../../nbs/api/transport/problem.ipynb #ecac7800
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -15,11 +15,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..inputs.values import FloatArray
+from ..kernels.compiler import single
 from .ascent import Search
 from .budget import Method, measure_size, search_size
-from .compiler import single
-from .dual import N_RANKED, dual_terms
-from .multiscale import find_potential
+from .dual import dual_terms
+from .multiscale import find_potentials
 from .quadrature import TILE, Law, Points, weighted_points
 from .quantile import QuantileFunction, sorted_plan
 from .sites import Array, Indices, Sites, merge_ties, padded_size
@@ -52,9 +52,13 @@ class Solution:
     shortfall: float  # zero if the solver converged
     placed: Placed
     potential: Array  # for each site, in the problem's units
-    search: Search  # the settings that found it
 
 # %% ../../nbs/api/transport/problem.ipynb #46cfed2a
+_QUANTILES_FOR_A_SITE = 256  # on a line, where they cost little
+_MOST_KEPT = 2**24  # coordinates, or 64 MB
+_LARGEST_COST = 1e24  # far below the reduced cost that marks an unused slot
+
+
 class Problem:
     """Transport from samples of `n` rows to `law`."""
 
@@ -83,12 +87,12 @@ class Problem:
         prepared: Any
         if self.law.dim == 1:
             prepared = QuantileFunction.of(
-                (points[:, 0] - self.centre) / self.scale, weights, 256 * size
+                (points[:, 0] - self.centre) / self.scale, weights, _QUANTILES_FOR_A_SITE * size
             )
         else:
             compact = is_pruned(size, self.law.dim)
             prepared = Points.of(points, weights, self.centre, self.scale, compact=compact)
-        if stream < self.method.effort and (stream + 1) * points.size <= 2**24:
+        if stream < self.method.effort and (stream + 1) * points.size <= _MOST_KEPT:
             self._kept[key] = prepared
         return prepared
 
@@ -108,7 +112,7 @@ class Problem:
         with np.errstate(over="ignore", under="ignore"):
             rows = (rows - self.centre) / self.scale
             farthest = (np.abs(rows).max() + 3 * self._extent) * np.sqrt(self.law.dim)
-            zoom = min(1.0, 1e24 ** (1 / max(p, 2)) / farthest)
+            zoom = min(1.0, _LARGEST_COST ** (1 / max(p, 2)) / farthest)
             cost_unit = float(np.float64(self.scale / zoom) ** p) if zoom > 0 else np.inf
         if not 1e-280 < cost_unit < 1e280:
             raise InputError(
@@ -119,52 +123,46 @@ class Problem:
         sites = Sites.of(positions, masses, self.size)
         return Placed(positions, masses, site_of_row, sites, zoom, cost_unit)
 
-    def search(self, placed: Placed, streams: range, search: Search) -> tuple[Array, Array]:
-        """The mean of the potentials found on each stream's points, and the largest shortfall."""
-        first_points = placed.zoomed(self._first_points)
+    def search(self, batch: list[Placed], streams: range, search: Search) -> tuple[Array, Array]:
+        """Each sample's mean potential over the streams of points, and its largest shortfall."""
+        if self.law.dim == 1:
+            return np.zeros(len(batch)), np.zeros(len(batch))  # sorting needs no potential
+        sites, first = [placed.sites for placed in batch], batch[0].zoomed(self._first_points)
         summits = [
-            find_potential(
-                placed.sites, first_points, partial(self.search_points, placed, stream), search
-            )
+            find_potentials(sites, first, partial(self.search_points, batch[0], stream), search)
             for stream in streams
         ]
-        if len(summits) == 1:
-            return summits[0][:2]  # untouched, so that the next kernel is queued without a wait
-        potentials, shortfalls, _ = zip(*summits, strict=True)
-        return np.mean(potentials, axis=0), np.max(shortfalls)
+        potentials = np.mean([[summit.potential for summit in row] for row in summits], axis=0)
+        return potentials, np.max([[summit.shortfall for summit in row] for row in summits], axis=0)
 
-    def terms(self, placed: Placed, potential: Array, points: Any) -> Array:
-        """Numbers that sum to the cost, in the problem's units, as measured on `points`."""
+    def values(self, batch: list[Placed], potentials: Array, points: Any) -> FloatArray:
+        """Each sample's cost, in the problem's units, as measured on `points`."""
+        p = self.method.p
         if self.law.dim == 1:
-            law = points._replace(points=points.points * placed.zoom)
-            return sorted_plan(placed.positions[:, 0], placed.masses, law, self.method.p).costs
-        return dual_terms(placed.sites, potential, placed.zoomed(points), p=self.method.p)
+            law = points._replace(points=points.points * batch[0].zoom)
+            terms = [sorted_plan(x.positions[:, 0], x.masses, law, p).costs for x in batch]
+        else:
+            trials = [(placed.sites, v) for placed, v in zip(batch, potentials, strict=True)]
+            terms = dual_terms(trials, batch[0].zoomed(points), p=p)
+        return np.array([part.sum(dtype=np.float64) for part in terms])
 
-    def start(self, placed: Placed, search: Search | None = None) -> Callable[[], Solution]:
-        """Queue the kernels of a solve, and return the function that waits for its outcome."""
+    def solve_each(self, batch: list[Placed]) -> list[Callable[[], Solution]]:
+        """For samples with the same zoom, functions that give each one's solution, or raise."""
         streams = range(self.method.effort)
-        search = search or self.method.search(self.size, self.law.dim)
-        potential, shortfall = (
-            (None, 0.0) if self.law.dim == 1 else self.search(placed, streams, search)
-        )
-        terms = [self.terms(placed, potential, self.measure_points(s)) for s in streams]
+        found = self.search(batch, streams, self.method.search(self.size, self.law.dim))
+        values = np.mean([self.values(batch, found[0], self.measure_points(s)) for s in streams], 0)
 
-        def finish() -> Solution:
-            if shortfall and search.width < N_RANKED:
-                # Far from the law and near p = 1, many sites all but tie for each point.
-                return self.start(placed, replace(search, width=N_RANKED))()
-            value = float(sum(np.asarray(block).sum(dtype=np.float64) for block in terms))
+        def finish(placed: Placed, value: float, potential: Array, shortfall: float) -> Solution:
             if not 1e-30 < value < 1e29:
                 raise InputError(
                     f"The transport cost cannot be computed for p={self.method.p:g}: the costs "
                     "span too many orders of magnitude, or the null is not continuous. Use a "
                     "smaller p."
                 )
-            cost = value / len(streams) * placed.cost_unit
-            return Solution(cost, float(shortfall), placed, np.asarray(potential), search)
+            return Solution(value * placed.cost_unit, float(shortfall), placed, potential)
 
-        return finish
+        return [partial(finish, *row) for row in zip(batch, values.tolist(), *found, strict=True)]
 
     def solve(self, rows: FloatArray) -> Solution:
         """The cost of the best plan from `rows` to the law."""
-        return self.start(self.place(rows))()
+        return self.solve_each([self.place(rows)])[0]()

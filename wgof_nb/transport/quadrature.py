@@ -18,8 +18,8 @@ from scipy.stats import qmc
 from ..errors import NoMapError
 from ..inputs.foreign import one_at_a_time
 from ..inputs.values import FloatArray
+from ..kernels.compiler import aligned_empty
 from .balancing import Balanced
-from .compiler import aligned_empty
 from .sites import Array, spatial_order
 
 # %% ../../nbs/api/transport/quadrature.ipynb #e5aaa754

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import lax
 
-from .compiler import kernel
+from ..kernels.compiler import kernel
 from .quadrature import Points
 from .sites import Array, Sites
 from .sweep import from_squares

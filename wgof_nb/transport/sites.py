@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ..inputs.values import FloatArray
-from .compiler import single
+from ..kernels.compiler import single
 
 # %% ../../nbs/api/transport/sites.ipynb #bfe3b879
 Indices: TypeAlias = NDArray[np.intp]

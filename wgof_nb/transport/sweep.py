@@ -83,6 +83,8 @@ class Tile:
     def _one(self, x: Array, v: Array, constant: Array) -> Array:
         if self.dim < SMALLEST_EXPANDED_DIM:
             squares = [(x[k] - self.y[k]) ** 2 for k in range(self.dim)]
+            if self.p == 2:
+                return reduce(jnp.add, squares, -v)  # one instruction for each square and its sum
             return from_squares(reduce(jnp.add, squares), self.p) - v
         is_unrolled = self.dim <= _LARGEST_UNROLLED_DIM
         products = [x[k] * self.y[k] for k in range(self.dim)] if is_unrolled else [x]

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 from jax.experimental.compilation_cache import compilation_cache
 
-from wgof_nb.cache import executables
-from wgof_nb.cache.executables import StoredExecutables
-from wgof_nb.cache.folder import write_entry
+from wgof_nb.kernels import executables
+from wgof_nb.kernels.executables import StoredExecutables
+from wgof_nb.kernels.folder import write_entry
 
 X = np.float32([1, 2, 3])
 SOURCE = """

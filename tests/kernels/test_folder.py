@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from wgof_nb.cache import folder as store
-from wgof_nb.cache.folder import read_entry, write_entry
+from wgof_nb.kernels import folder as store
+from wgof_nb.kernels.folder import read_entry, write_entry
 
 resource = pytest.importorskip("resource", reason="these tests use Unix permissions and limits")
 

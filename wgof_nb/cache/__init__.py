@@ -1,1 +1,0 @@
-"""Internal: compiled code, kept on disk between processes."""
