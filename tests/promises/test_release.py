@@ -1,4 +1,4 @@
-"""A program that was written against a release keeps working, and keeps its digits."""
+"""A program that was written against a release keeps working, and keeps its p-values."""
 
 import json
 from pathlib import Path
@@ -7,13 +7,23 @@ import numpy as np
 import pytest
 from release import DIGITS, interface
 
+STATED_ERROR = 0.01
 RELEASED = json.loads((Path(__file__).parents[1] / "data/release/5559927.json").read_text())
 
 
 @pytest.mark.parametrize("name", DIGITS)
-def test_a_seed_gives_the_released_digits(name):
-    # The kernels work in single precision, and processors differ in their order of summation.
-    np.testing.assert_allclose(DIGITS[name](), RELEASED[f"digits: {name}"], rtol=1e-4)
+def test_a_seed_gives_the_released_results(name):
+    found, released = np.array(DIGITS[name]()), np.array(RELEASED[f"digits: {name}"])
+    if name.startswith("power"):
+        np.testing.assert_allclose(found, released, rtol=1e-4)
+        return
+    # A solver may move a statistic within its stated error, and so reorder two that all but tie.
+    np.testing.assert_allclose(found[1:], released[1:], rtol=STATED_ERROR)
+    (pvalue, statistic), null = released[:2], released[2:]
+    ties = np.isclose(null, statistic, rtol=2 * np.abs(found[1:] / released[1:] - 1).max()).sum()
+    assert found[0] == pytest.approx(pvalue, abs=ties / (len(null) + 1) + 1e-9)
+    # A stored null distribution stays valid only if the moves have no direction to speak of.
+    assert abs(np.mean(found[2:] - null)) < 0.03 * null.std()
 
 
 def by_position(parameters):

@@ -21,7 +21,7 @@ from .sweep import from_squares
 _PROBES = 32  # the points on which the concentration of the plan is judged
 _FIRST_TEMPERATURE = 1 / 16  # of the spread of the costs; from colder, far sites are lost
 _COOLING = 0.3  # any faster, and the climb needs more rounds than the stages that are saved
-_STEPS_PER_STAGE = 5
+_FEW_STEPS, _STEPS = 5, 7  # in a stage; up to three dimensions, more stages make up for fewer
 _OVER_RELAXATION = 1.6  # does the work of about twice as many steps
 _LARGEST_EXPONENT = 20.0  # keeps every product and square below float32's overflow
 
@@ -65,7 +65,7 @@ def first_potential(sites: Sites, points: Points, *, p: float) -> Array:
     nearest = costs.min(axis=1)
     costs -= nearest[:, None]
     few_sites = 3 + 4 * len(masses) / len(weights)  # more, where sites outnumber the points
-    n_steps = round(_STEPS_PER_STAGE * max(1, p / 2) ** 2)
+    n_steps = round((_FEW_STEPS if len(y) <= 3 else _STEPS) * max(1, p / 2) ** 2)
 
     def cool(stage: _Stage) -> _Stage:
         v, f, temperature, _ = stage
