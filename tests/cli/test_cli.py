@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import wgof_nb
-from wgof_nb import get_family, gof, hookimpl, plugins
+from wgof_nb import datasets, get_family, gof, hookimpl, plugins
 from wgof_nb.cli.command import main
 from wgof_nb.errors import DataWarning, warn
 from wgof_nb.tables import decoding
@@ -94,6 +94,7 @@ def test_plot_is_saved_with_the_column_name(wgof):
         (["test", "t.csv", "--plot", "fit.doc"], 1, "'png'"),
         (["test", "absent.csv"], 1, "Cannot read absent.csv"),
         (["test", "."], 1, "folder"),
+        (["data", "geyser"], 2, "faithful"),
     ],
 )
 def test_an_error_is_one_line_and_precedes_the_test(wgof, arguments, status, message):
@@ -195,3 +196,10 @@ def test_compare_reads_each_model_with_its_options(wgof):
         found["results"]["normal"] == gof(FRAME, test="combined", n_resamples=19, rng=3).to_dict()
     )
     assert Path("order.png").stat().st_size
+
+
+def test_data_prints_a_bundled_data_set(wgof):
+    status, out, err = wgof("data", "faithful")
+    frame = pd.read_csv(io.StringIO(out))
+    assert (status, err, list(frame)) == (0, [], ["duration", "waiting"])
+    np.testing.assert_allclose(frame, datasets.faithful())

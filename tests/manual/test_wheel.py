@@ -50,9 +50,13 @@ def test_the_python_in_the_readme(site, code):
     assert "p-value" in run(site, sys.executable, "-c", code)
 
 
-@pytest.mark.parametrize("line", re.findall(r"^wgof test .*", README, re.M))
-def test_the_command_in_the_readme(site, line):
-    assert "p-value" in run(site, site / "bin" / "wgof", *shlex.split(line)[1:])
+def test_the_commands_in_the_readme(site):
+    for line in re.findall(r"^wgof (.*)", README, re.M):
+        arguments, _, target = line.partition(" > ")
+        output = run(site, site / "bin" / "wgof", *shlex.split(arguments, comments=True))
+        if target:
+            (site / target.split()[0]).write_text(output, encoding="utf-8")
+    assert "p-value" in output
     assert (site / "fit.png").stat().st_size
 
 

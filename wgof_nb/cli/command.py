@@ -16,6 +16,7 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
+from importlib.resources import files
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -69,6 +70,7 @@ def _names(text: str) -> list[str]:
 
 # %% ../../nbs/api/cli/command.ipynb #50e361ea
 _SHORTHANDS = ("df", "estimator", "sampler", "copula", "margins", "rotation")
+_DATA = files("wgof_nb") / "data"
 
 
 class _UsageError(Exception):
@@ -122,6 +124,9 @@ def _parser() -> argparse.ArgumentParser:
     example = 'a family and its options, as in normal, "t df=4" or "copula=gumbel margins=ranks"'
     compare.add_argument("candidates", nargs="+", metavar="MODEL", help=example)
     commands.add_parser("families", help="list what is registered, and by which plugin")
+    data = commands.add_parser("data", help="print a bundled data set as CSV", allow_abbrev=False)
+    tables = (file.name for file in _DATA.iterdir() if file.name.endswith(".csv"))
+    data.add_argument("name", choices=sorted(name.removesuffix(".csv") for name in tables))
     return parser
 
 # %% ../../nbs/api/cli/command.ipynb #6caa71a7
@@ -261,6 +266,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             flags = _parser().parse_args(arguments)
             if flags.command == "families":
                 _families()
+            elif flags.command == "data":
+                print((_DATA / f"{flags.name}.csv").read_text("utf-8"), end="", flush=True)
             else:
                 _run(flags)
     except (Exception, KeyboardInterrupt) as error:  # noqa: BLE001 - a plugin can fail in any way
