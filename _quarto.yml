@@ -178,6 +178,11 @@ website:
               - api/tables/bulk.ipynb
               - api/tables/layout.ipynb
               - api/tables/columns.ipynb
+              - api/tables/typed.ipynb
+              - api/tables/sheets.ipynb
+              - api/tables/workbook.ipynb
+              - api/tables/parquet.ipynb
+              - api/tables/formats.ipynb
           - api/cli/command.ipynb
       - contributing.ipynb
 

@@ -1,5 +1,6 @@
 """The `wgof` command: its output, its errors and its exit status."""
 
+import gzip
 import io
 import json
 import os
@@ -203,3 +204,17 @@ def test_data_prints_a_bundled_data_set(wgof):
     frame = pd.read_csv(io.StringIO(out))
     assert (status, err, list(frame)) == (0, [], ["duration", "waiting"])
     np.testing.assert_allclose(frame, datasets.faithful())
+
+
+def test_every_format_gives_the_same_result_whatever_the_file_is_called(wgof, monkeypatch):
+    frame = FRAME.round(6)
+    with pd.ExcelWriter("t.xlsx") as book:
+        (2 * frame).to_excel(book, sheet_name="April")
+        frame.to_excel(book, sheet_name="May")
+    Path("t.xlsx").rename("book.csv")
+    frame.to_parquet("table.xlsx")
+    packed = gzip.compress(frame.to_csv().encode())
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(packed)))
+    expected = gof(frame, n_resamples=19, rng=3).to_dict()
+    for source in (["book.csv", "--sheet", "May"], ["table.xlsx"], ["-"]):
+        assert json.loads(wgof("test", *source, "--json", *QUICK)[1]) == expected

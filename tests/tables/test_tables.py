@@ -127,7 +127,7 @@ def test_an_ambiguous_table_is_refused_until_a_flag_settles_it(text, message, fl
         ('k,x\n"a\nb",0.5\nc,oops\n', "Line 4, column 'x'"),
         ('x,k\n0.5,a\n1.5,"b\n2.5,c\n', "line 3 opens a quote"),
         ('x,k\n0.5,"a\n1.5,b\n2.5,c"\n', "lines 2 to 4"),
-        (b"PK\x03\x04\x14\x00", "xlsx"),
+        (b"PK\x03\x04\x14\x00", "not text"),
         (b"x\n1\n\x00\x02", "not text: line 3"),
         ("x\n1\n".encode("utf-16")[:-1], "not valid utf-16"),
     ],

@@ -29,8 +29,8 @@ from ..inputs.values import check_choice, check_count
 from ..plugins.registry import registry
 from ..statistics.pivot import BOOTSTRAPS
 from ..statistics.statistic import TESTS
-from ..tables.columns import read_table
 from ..tables.decoding import read_bytes
+from ..tables.formats import read_file
 from ..tables.layout import Format
 from ..tables.records import DELIMITERS
 
@@ -91,7 +91,8 @@ def _add_model_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table as text, or - for standard input")
+    formats = "a table as text, gzipped text, xlsx or Parquet; - for standard input"
+    parser.add_argument("file", metavar="FILE", help=formats)
     add = parser.add_argument_group("the test").add_argument
     add("--test", choices=TESTS, default=test, help=f"combined sees more (default: {test})")
     add("--bootstrap", choices=BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
@@ -104,12 +105,13 @@ def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
 
     add = parser.add_argument_group("the table").add_argument
     add("--columns", type=_names, metavar="A,B", help="names, or positions from 1")
+    add("--sheet", metavar="NAME", help="the sheet to read, if a workbook has several")
     add("--nan-policy", choices=("raise", "omit"), default="raise", help="for incomplete rows")
     add("--delimiter", type=_delimiter, help=f"a character, or {', '.join(DELIMITERS)}")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="such as utf-16 or cp1250")
     add("--header", action=argparse.BooleanOptionalAction, help="whether names come first")
-    add("--lines", type=_lines, metavar="FIRST:LAST", help="read only these lines of the file")
+    add("--lines", type=_lines, metavar="FIRST:LAST", help="read only these lines or rows")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -206,7 +208,9 @@ def _run(flags: argparse.Namespace) -> None:
             _check_plot_path(Path(flags.plot), flags.file)
         span = flags.lines or (None, None)
         form = Format(flags.encoding, flags.delimiter, flags.decimal, flags.header, *span)
-        table = read_table(data, form, columns=flags.columns or (), nan_policy=flags.nan_policy)
+        table = read_file(
+            data, form, sheet=flags.sheet, columns=flags.columns or (), nan_policy=flags.nan_policy
+        )
         for note in table.notes:
             _say(note)
         result = run(
