@@ -18,7 +18,22 @@ from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/reports/summary.ipynb #9b594d41
 class View(NamedTuple):
-    """One view of the data. Its `pvalue` is adjusted for the other views."""
+    """One of the statistics that a test pools, as a named tuple in a result's `views`.
+
+    Attributes:
+        statistic: Its value on the data. Each view has a scale of its own.
+        pvalue: Its p-value, adjusted for the other views.
+        finding: A sentence on what is wrong, if the test is the combined one and `pvalue` is at
+            most 0.05. Otherwise it is empty.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import gof
+        >>> waits = stats.expon.rvs(size=100, random_state=0)
+        >>> result = gof(waits, test="combined", n_resamples=99, rng=0)
+        >>> result.views["worst column"].finding
+        "'x1' is skewed to the right"
+    """
 
     statistic: float
     pvalue: float
