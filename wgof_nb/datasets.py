@@ -38,17 +38,37 @@ def _read(name: str) -> FloatArray:
 
 
 def iris(species: str = "setosa") -> FloatArray:
-    """Fifty irises of the species `"setosa"` or `"versicolor"` (Anderson 1935; Fisher 1936).
+    """Measurements of fifty irises of one species (Anderson 1935; Fisher 1936).
 
-    The columns are sepal length, sepal width, petal length and petal width, in centimetres.
+    Args:
+        species: `"setosa"` or `"versicolor"`.
+
+    Returns:
+        An array of shape `(50, 4)`. The columns are sepal length, sepal width, petal length and
+            petal width, in centimetres to one decimal.
+
+    Raises:
+        InputError: The species is unknown.
+
+    Examples:
+        >>> from wgof_nb.datasets import iris
+        >>> iris("setosa").mean(axis=0).round(1).tolist()
+        [5.0, 3.4, 1.5, 0.2]
     """
     return _read(f"iris_{check_choice('species', species, ('setosa', 'versicolor'))}")
 
 
 def faithful() -> FloatArray:
-    """272 eruptions of the Old Faithful geyser (Azzalini and Bowman 1990; Härdle 1991).
+    """Eruptions of the Old Faithful geyser (Azzalini and Bowman 1990; Härdle 1991).
 
-    The columns are the eruption's duration and the waiting time, in minutes.
+    Returns:
+        An array of shape `(272, 2)`. The columns are the eruption's duration and the waiting time,
+            in minutes. The rows form two clusters.
+
+    Examples:
+        >>> from wgof_nb.datasets import faithful
+        >>> faithful()[0].tolist()
+        [3.6, 79.0]
     """
     return _read("faithful")
 
@@ -57,7 +77,16 @@ def returns() -> FloatArray:
     """Daily returns of General Electric, IBM and Mobil over 2,000 trading days from January 1989.
 
     From the Center for Research in Security Prices, via Davidson and MacKinnon (2004) and the R
-    package `Ecdat`. A return of 1% is 0.01.
+    package `Ecdat`.
+
+    Returns:
+        An array of shape `(2000, 3)`, in which a return of 1% is 0.01. The rows are in order of
+            time, and are not independent, since turbulent days come in runs.
+
+    Examples:
+        >>> from wgof_nb.datasets import returns
+        >>> returns().shape
+        (2000, 3)
     """
     return _read("returns")
 
@@ -65,6 +94,14 @@ def returns() -> FloatArray:
 def maxima() -> FloatArray:
     """The largest daily losses of BMW and Siemens in 292 blocks of 21 trading days, 1973 to 1996.
 
-    A loss is a negated log-return. From the R package `evir` (McNeil, Stephenson and Pfaff).
+    From the R package `evir` (McNeil, Stephenson and Pfaff).
+
+    Returns:
+        An array of shape `(292, 2)`, in order of time. A loss is a negated log-return.
+
+    Examples:
+        >>> from wgof_nb.datasets import maxima
+        >>> maxima().shape
+        (292, 2)
     """
     return _read("maxima")

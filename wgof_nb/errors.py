@@ -15,15 +15,46 @@ from inspect import currentframe
 
 # %% ../nbs/api/errors.ipynb #a06d127e
 class InputError(ValueError):
-    """The data or an option has a value that cannot be used."""
+    """The data or an option has a value that cannot be used. It is a `ValueError`.
+
+    The message names the cause and the remedy.
+
+    Examples:
+        >>> from wgof_nb import errors, gof
+        >>> try:
+        ...     gof([1.2, 0.7, float("nan"), 2.5])
+        ... except errors.InputError as error:
+        ...     print("nan_policy" in str(error))
+        True
+    """
 
 
 class InputTypeError(TypeError):
-    """The data or an option is the wrong kind of object."""
+    """The data or an option is the wrong kind of object. It is a `TypeError`.
+
+    Examples:
+        >>> from wgof_nb import errors, gof
+        >>> try:
+        ...     gof(["1,250", "980", "1,100"])
+        ... except errors.InputTypeError as error:
+        ...     print(str(error).partition(":")[0])
+        Column 'x1' holds text
+    """
 
 
 class ModelError(ValueError):
-    """A family, sampler or plugin broke its contract, or its fit failed."""
+    """A model could not be fitted, or a family, sampler or plugin is faulty. It is a `ValueError`.
+
+    If the model's own code raised an exception, that is this one's `__cause__`.
+
+    Examples:
+        >>> from wgof_nb import errors, plugins
+        >>> try:
+        ...     plugins.register(object())
+        ... except errors.ModelError as error:
+        ...     print("no hook" in str(error))
+        True
+    """
 
 
 class MomentError(InputError):
@@ -35,15 +66,47 @@ class NoMapError(ModelError):
 
 # %% ../nbs/api/errors.ipynb #d6332eed
 class AccuracyWarning(RuntimeWarning):
-    """A solve did not converge, or missed the accuracy that was asked for."""
+    """A computed number is less accurate than was asked for. It is a `RuntimeWarning`.
+
+    The solver did not converge or missed its tolerance, which leaves a p-value valid. Or a
+    calibration's grid is too coarse, which does not. The message says which.
+
+    Examples:
+        >>> import warnings
+        >>> from wgof_nb.errors import AccuracyWarning
+        >>> with warnings.catch_warnings(action="error", category=AccuracyWarning):
+        ...     pass  # a test that is run here raises the warning as an exception
+    """
 
 
 class DataWarning(UserWarning):
-    """Something about the data may distort the result."""
+    """Something about the data, and not the model, may decide the result. It is a `UserWarning`.
+
+    Coarse rounding, dependent rows and a column of row numbers are among the causes. The text is
+    also kept in the result's `cautions`.
+
+    Examples:
+        >>> import warnings
+        >>> from wgof_nb import errors, gof
+        >>> with warnings.catch_warnings(action="ignore", category=errors.DataWarning):
+        ...     result = gof(list(range(100)), n_resamples=19, rng=0)
+        >>> len(result.cautions) > 0
+        True
+    """
 
 
 class ModelWarning(UserWarning):
-    """A plugin failed to load, or a family misbehaved in a way that the test could allow for."""
+    """A model misbehaved, or a plugin failed to load, but work went on. It is a `UserWarning`.
+
+    Some simulated samples could not be fitted, which can only raise the p-value. Or a sampler or
+    estimator looks faulty, which can make it wrong. The message says which.
+
+    Examples:
+        >>> import warnings
+        >>> from wgof_nb.errors import ModelWarning
+        >>> with warnings.catch_warnings(action="error", category=ModelWarning):
+        ...     pass  # a test that is run here raises the warning as an exception
+    """
 
 # %% ../nbs/api/errors.ipynb #f87554b0
 def warn(message: str, category: type[Warning]) -> None:

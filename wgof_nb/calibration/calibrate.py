@@ -120,14 +120,69 @@ def calibrate(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Calibration:
-    """Simulate the null distribution for samples of shape `(n, dim)`.
+    """Simulate a test's null distribution once, to reuse on many samples of the same size.
 
-    - `grid`: for a family with one shape parameter, its values, as a list or as `{name: values}`.
-      Space them so that the law changes about evenly from one to the next.
-    - `n_resamples`: the number of replicates, at each point of the grid.
+    Pass the result to `gof` as `calibration`, with the same `null`, `test`, `p`, `solver` and
+    `accuracy`. That test then needs no *replicates*, or samples simulated under the null, of its
+    own.
 
-    The other arguments are those of `gof`, which must later be given the same `null`, `test`, `p`,
-    `solver` and `accuracy`.
+    Args:
+        null: The model. A *family* has parameters, which are estimated: a name from
+            `list_families()`, a `Family` (see `get_family` and `parametric_family`), an unfrozen
+            scipy law such as `stats.gamma` or a list of them, or a scikit-learn density estimator.
+            A *fully specified law* has none: a `Distribution`, a frozen scipy law such as
+            `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
+            `sample(n, rng)` that returns `n` rows. A copula, or a copula class to fit, is tested on
+            the ranks of the columns.
+        n: The number of rows in each sample.
+        dim: The number of columns.
+        test: `"joint"` uses the Wasserstein distance alone. `"combined"` adds other *views* of the
+            data, which are statistics of single columns, of directions and of moments. It detects
+            more kinds of misfit, says in words what is wrong, and takes larger samples.
+        bootstrap: Matters only where the statistic's null distribution depends on an estimated
+            parameter, such as a copula's `theta`. `"pivoted"` corrects each replicate for the
+            effect of its own estimate, which keeps the level nearer to the nominal one. `"plain"`
+            is the usual parametric bootstrap.
+        p: The order of the distance, any real number from 1 up: moving mass costs the length of the
+            move to the power `p`. The null must have a finite moment of this order.
+        grid: Needed if the null distribution depends on one estimated number, such as a copula's
+            `theta`: two or more values of it, as a list or as `{name: values}`. They must span the
+            estimates that you will meet. Space them so that the law changes about evenly from one
+            to the next.
+        n_resamples: The number of replicates, at each value of the grid if there is one.
+        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
+        solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
+            gradient method. One variable needs no solver.
+        accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
+            `"standard"`, and 0.1% for `"high"`.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `Calibration`, which can be saved to a file.
+
+    Raises:
+        InputError: `grid` is missing where it is needed, or given where it is not; the null
+            distribution depends on several estimated numbers; `n`, `dim` or an option is out of
+            range; or the null has no moment of order `p`.
+        InputTypeError: An argument is the wrong kind of object.
+        ModelError: Over a tenth of the replicates cannot be fitted, or the family's code fails.
+
+    Warns:
+        AccuracyWarning: The grid is too coarse to interpolate between two of its values, or the
+            solver did not converge on some replicates.
+        ModelWarning: Some replicates could not be fitted, or the family's sampler or estimator
+            looks faulty.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import calibrate, gof
+        >>> calibration = calibrate("normal", n=100, dim=1, n_resamples=99, rng=0)
+        >>> samples = stats.expon.rvs(size=(3, 100), random_state=0)
+        >>> [gof(x, "normal", calibration=calibration).pvalue for x in samples]
+        [0.01, 0.01, 0.01]
     """
     method, family = Method.checked(p, solver, accuracy), as_family(null)
     n, dim = check_count("n", n), check_count("dim", dim)

@@ -30,24 +30,40 @@ if TYPE_CHECKING:
 
 # %% ../../nbs/api/calibration/calibration.ipynb #3601b34f
 class Calibration:
-    """The null distribution of one test's statistic. `calibrate` and `load` make it."""
+    """The simulated null distribution of one test's statistic, for `gof` to reuse.
+
+    `calibrate` and `Calibration.load` make it; do not construct one yourself. It serves one null,
+    sample size and set of options, which `settings` lists. If the null distribution depends on an
+    estimated parameter, it is interpolated between the values in `grid`, and never extrapolated.
+    Tests that share a calibration share its Monte Carlo error.
+
+    Examples:
+        >>> from wgof_nb import calibrate
+        >>> calibration = calibrate("normal", n=50, dim=1, n_resamples=99, rng=0)
+        >>> calibration
+        Calibration('normal', n=50, dim=1, p=2, n_resamples=99)
+    """
 
     def __init__(self, signature: Signature, tables: Tables) -> None:
         self._signature, self._tables = signature, tables
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The family and options, `n`, `dim`, `p`, solver and accuracy that it serves."""
+        """The test that it serves, as a new dict.
+
+        The keys include `family`, `options`, `n`, `dim`, `p`, `solver` and `accuracy`. Where `test`
+        or `bootstrap` is absent, it is `"joint"` or `"plain"`.
+        """
         return dict(self._signature.settings)
 
     @property
     def n_resamples(self) -> int:
-        """The number of replicates, at each point of the grid if there is one."""
+        """The number of simulated samples, at each value of the grid if there is one."""
         return int(self._tables.quantiles.shape[1])
 
     @property
     def grid(self) -> dict[str, FloatArray]:
-        """The shape parameter's name and values; empty for an exact test."""
+        """The parameter's values in the simulation, as `{name: values}`; empty without a grid."""
         return {name: self._tables.grid.copy() for name in self._signature.probe_shape}
 
     def _warn_of_gap(self, index: int) -> None:
@@ -89,11 +105,51 @@ class Calibration:
         return np.take_along_axis(table, ranks, axis=0)
 
     def critical_value(self, alpha: float = 0.05, **shape: float) -> float:
-        """The value that a statistic must exceed at level `alpha`, at a shape like `theta=2`."""
+        """The value that a statistic must exceed for a rejection at level `alpha`.
+
+        Args:
+            alpha: The level, between 0 and 1.
+            **shape: If there is a grid, the value of its parameter, as in `theta=2`.
+
+        Returns:
+            The matching upper quantile of the null distribution.
+
+        Raises:
+            InputError: `alpha` is out of range or below `1 / (n_resamples + 1)`, or the parameter
+                is missing, misnamed or outside the grid.
+
+        Warns:
+            AccuracyWarning: The grid is too coarse around this value.
+
+        Examples:
+            >>> from wgof_nb import calibrate
+            >>> calibration = calibrate("normal", n=50, dim=1, n_resamples=99, rng=0)
+            >>> calibration.critical_value(0.01) > calibration.critical_value(0.05)
+            True
+        """
         return critical_value(alpha, combined(self._replicates(shape)))
 
     def plot(self, alpha: float = 0.05, ax: "Axes | None" = None) -> "Axes":
-        """Draw the critical values over the grid or, for an exact test, the null distribution."""
+        """Draw the critical values over the grid or, without a grid, the null distribution.
+
+        Args:
+            alpha: The level of the critical values.
+            ax: The matplotlib `Axes` to draw in. By default a new figure is made.
+
+        Returns:
+            The `Axes` that were drawn in.
+
+        Raises:
+            InputError: `alpha` is out of range or below `1 / (n_resamples + 1)`.
+
+        Warns:
+            AccuracyWarning: The grid is too coarse between two of its values.
+
+        Examples:
+            >>> from wgof_nb import calibrate
+            >>> calibration = calibrate("normal", n=50, dim=1, n_resamples=99, rng=0)
+            >>> ax = calibration.plot(alpha=0.1)
+        """
         from wgof_nb.reports.nulls import CriticalValues, plot_calibration
 
         (grid, replicates, *_, views), names = self._tables, list(self.grid)
@@ -104,12 +160,52 @@ class Calibration:
         return plot_calibration(record, ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a file, atomically, under exactly this name."""
+        """Write the calibration to a file, as a NumPy `.npz` archive that later releases can read.
+
+        Args:
+            path: The file's name, to which no suffix is added. An existing file is replaced, and
+                stays whole if the save is interrupted.
+
+        Raises:
+            InputTypeError: `path` is not a file's name.
+            OSError: The folder does not exist, or cannot be written to.
+
+        Examples:
+            >>> from tempfile import TemporaryDirectory
+            >>> from wgof_nb import Calibration, calibrate
+            >>> calibration = calibrate("normal", n=50, dim=1, n_resamples=99, rng=0)
+            >>> with TemporaryDirectory() as folder:
+            ...     calibration.save(f"{folder}/normal.npz")
+            ...     Calibration.load(f"{folder}/normal.npz").n_resamples
+            99
+        """
         write_calibration(path, self._signature, self._tables)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Calibration":
-        """Read a file that `save` wrote."""
+        """Read a file that `save` wrote. It holds no pickle, so reading it runs no code.
+
+        Args:
+            path: The file's name.
+
+        Returns:
+            The calibration.
+
+        Raises:
+            InputError: The file is damaged, is not a calibration, or has a newer format than this
+                release reads.
+            InputTypeError: `path` is not a file's name.
+            OSError: The file does not exist, or cannot be read.
+
+        Examples:
+            >>> from tempfile import TemporaryDirectory
+            >>> from wgof_nb import Calibration, calibrate
+            >>> calibration = calibrate("normal", n=50, dim=1, n_resamples=99, rng=0)
+            >>> with TemporaryDirectory() as folder:
+            ...     calibration.save(f"{folder}/normal.npz")
+            ...     Calibration.load(f"{folder}/normal.npz").n_resamples
+            99
+        """
         return cls(*read_calibration(path))
 
     def __repr__(self) -> str:

@@ -22,7 +22,18 @@ from ..simulation.replicates import Replicates, one_by_one
 
 # %% ../../nbs/api/classical/base.ipynb #d16e3ef2
 class ClassicalResult(NamedTuple):
-    """A classical test's `statistic` and its `pvalue`."""
+    """The outcome of a classical test: a named tuple that the test makes.
+
+    Attributes:
+        statistic: The test's statistic.
+        pvalue: Its p-value.
+
+    Examples:
+        >>> from wgof_nb import classical, datasets
+        >>> statistic, pvalue = classical.henze_zirkler(datasets.iris())
+        >>> round(statistic, 2)
+        0.95
+    """
 
     statistic: float
     pvalue: float

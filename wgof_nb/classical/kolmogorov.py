@@ -133,12 +133,43 @@ def khmaladze(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> ClassicalResult:
-    """Khmaladze's Kolmogorov-Smirnov test of a fully specified law, with a Monte Carlo p-value.
+    """Khmaladze's multivariate Kolmogorov-Smirnov test of a fully specified law.
 
-    `null` is a `Normal`, a `StudentT`, a `Joint`, a continuous scipy law, a list of independent
-    margins, or a `Mixture` of these. With independent margins, the statistic is `sqrt(n)` times the
-    Kolmogorov-Smirnov distance; from three dimensions up, its supremum is over 4,096 fixed points.
-    The keywords are those of `gof`.
+    The statistic is the largest value of an empirical process that is weighted to undo the null's
+    dependence. With independent margins it is `sqrt(n)` times the Kolmogorov-Smirnov distance. From
+    three dimensions up, the largest value is taken over 4,096 fixed points. The p-value is
+    simulated, and the level is exact.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        null: The law: a `Normal`, a `StudentT`, a `Joint`, a frozen continuous scipy law, a list of
+            such laws for independent columns, or a `Mixture` of these.
+        n_resamples: The number of replicates, which are samples simulated under the null. The
+            smallest possible p-value is `1 / (n_resamples + 1)`.
+        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, or
+            another dimension than `null`; `null` lacks a density or marginal distribution
+            functions; or an option is out of range.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb.classical import khmaladze
+        >>> x = stats.norm(1).rvs((50, 2), random_state=0)
+        >>> khmaladze(x, [stats.norm(), stats.norm()], n_resamples=99, rng=0).pvalue
+        0.01
     """
     law = as_distribution(null)
     x, statistic = rows_for(law, data, nan_policy), KhmaladzeStatistic(law)

@@ -66,10 +66,41 @@ def rippl_munk_sturm(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> ClassicalResult:
-    """Test the mean and covariance of `data` against those of the normal law `null`.
+    """Rippl, Munk and Sturm's test of the data's mean and covariance against one normal law.
 
-    The statistic is the squared 2-Wasserstein distance between the fitted normal law and `null`,
-    and the p-value is by Monte Carlo. The keywords are those of `gof`.
+    The statistic is the squared 2-Wasserstein distance between the fitted normal law and `null`, so
+    it is blind to any misfit that keeps those two moments. The p-value is simulated, and the level
+    is exact.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        null: The normal law: a `Normal`, a frozen scipy normal law, or a list of these scipy laws
+            for independent columns.
+        n_resamples: The number of replicates, which are samples simulated under the null. The
+            smallest possible p-value is `1 / (n_resamples + 1)`.
+        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, or
+            another dimension than `null`; `null` is not normal; or an option is out of range.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Examples:
+        >>> from wgof_nb.classical import rippl_munk_sturm
+        >>> from wgof_nb.distributions import Normal
+        >>> null = Normal([0, 0], [[1, 0], [0, 1]])
+        >>> rippl_munk_sturm(null.sample(200, rng=0) + 0.5, null, n_resamples=99, rng=0).pvalue
+        0.01
     """
     law = require_normal(as_distribution(null))
     x, statistic = rows_for(law, data, nan_policy), partial(normal_distance, law)

@@ -81,7 +81,30 @@ def henze_zirkler_test(x: FloatArray) -> ClassicalResult:
 
 
 def henze_zirkler(data: object, *, nan_policy: str = "raise") -> ClassicalResult:
-    """Henze and Zirkler's test of normality, with the approximate p-value of R's `MVN::hz`."""
+    """Henze and Zirkler's test that the data are normal, with any mean and covariance.
+
+    The statistic is a weighted distance between the characteristic functions of the standardized
+    sample and of the normal law. The p-value is the log-normal approximation of R's `MVN::hz`.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+
+    Returns:
+        A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, or
+            fewer than `d + 2` rows.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Examples:
+        >>> from wgof_nb import classical, datasets
+        >>> round(classical.henze_zirkler(datasets.iris("versicolor")).pvalue, 2)
+        0.23
+    """
     return henze_zirkler_test(_checked_rows(data, nan_policy))
 
 # %% ../../nbs/api/classical/normality.ipynb #9ff5a5e5
@@ -131,7 +154,31 @@ def royston_test(x: FloatArray) -> ClassicalResult:
 
 
 def royston(data: object, *, nan_policy: str = "raise") -> ClassicalResult:
-    """Royston's test of normality for 12 to 2,000 rows, with the p-value of R's `MVN`."""
+    """Royston's test that the data are normal, for 12 to 2,000 rows.
+
+    It pools a Shapiro-Wilk statistic for each column, or Shapiro-Francia's where the kurtosis
+    exceeds 3, and so sees only the margins. The p-value is the approximation of R's `MVN`, which
+    rejects somewhat too often.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+
+    Returns:
+        A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, or too
+            few or too many rows; or the approximation breaks down for their correlations.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Examples:
+        >>> from wgof_nb import classical, datasets
+        >>> classical.royston(datasets.iris("setosa")).pvalue < 0.001
+        True
+    """
     return royston_test(_checked_rows(data, nan_policy))
 
 # %% ../../nbs/api/classical/normality.ipynb #74081d07
@@ -154,7 +201,32 @@ def kurtosis_test(x: FloatArray) -> ClassicalResult:
 
 
 def mardia(data: object, kind: str = "skewness", *, nan_policy: str = "raise") -> ClassicalResult:
-    """Mardia's `"skewness"` or `"kurtosis"` test, with the asymptotic p-value of R's `MVN`."""
+    """Mardia's test that the data have the multivariate skewness, or kurtosis, of a normal law.
+
+    The p-value is the large-sample approximation of R's `MVN`.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        kind: `"skewness"` refers the statistic to the upper tail of a chi-square law. `"kurtosis"`
+            gives a standard normal score, which is positive for heavy tails, and a two-sided
+            p-value.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+
+    Returns:
+        A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, or
+            fewer than `d + 2` rows; or `kind` is unknown.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Examples:
+        >>> from wgof_nb import classical, datasets
+        >>> round(classical.mardia(datasets.iris(), "skewness").statistic, 1)
+        25.7
+    """
     tests = {"skewness": skewness_test, "kurtosis": kurtosis_test}
     return tests[check_choice("kind", kind, tests)](_checked_rows(data, nan_policy))
 
@@ -182,9 +254,37 @@ def energy(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> ClassicalResult:
-    """The energy test of normality: R's `energy::mvnorm.e`, with a Monte Carlo p-value.
+    """The energy test that the data are normal, with any mean and covariance.
 
-    The keywords are those of `gof`.
+    The statistic is that of R's `energy::mvnorm.e`. It compares the distances among the
+    standardized rows with their distances to normal draws. The p-value is simulated, and the level
+    is exact.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        n_resamples: The number of replicates, which are samples simulated under the null. The
+            smallest possible p-value is `1 / (n_resamples + 1)`.
+        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, or
+            fewer than `d + 2` rows; or an option is out of range.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Examples:
+        >>> from wgof_nb import classical, datasets
+        >>> classical.energy(datasets.faithful(), n_resamples=99, rng=0).pvalue
+        0.01
     """
     x = _checked_rows(data, nan_policy)
     law, engine = standard_normal(x.shape[1]), Engine.of(rng, executor, progress)
@@ -200,7 +300,38 @@ def bhep(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> ClassicalResult:
-    """The BHEP test of normality, with a Monte Carlo p-value. The keywords are those of `gof`."""
+    """The Baringhaus-Henze-Epps-Pulley test that the data are normal, with any mean and covariance.
+
+    The statistic is a weighted distance between the characteristic functions of the standardized
+    sample and of the normal law, with the smoothing parameter 1. The p-value is simulated, and the
+    level is exact.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        n_resamples: The number of replicates, which are samples simulated under the null. The
+            smallest possible p-value is `1 / (n_resamples + 1)`.
+        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, or
+            fewer than `d + 2` rows; or an option is out of range.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Examples:
+        >>> from wgof_nb import classical, datasets
+        >>> classical.bhep(datasets.faithful(), n_resamples=99, rng=0).pvalue
+        0.01
+    """
     x, engine = _checked_rows(data, nan_policy), Engine.of(rng, executor, progress)
     return simulated_test(bhep_statistic, standard_normal(x.shape[1]), len(x), n_resamples, engine)(
         x

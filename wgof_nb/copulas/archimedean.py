@@ -58,26 +58,85 @@ def _radius_curve(copula: "Archimedean") -> interpolate.CubicHermiteSpline:
 
 # %% ../../nbs/api/copulas/archimedean.ipynb #83b491e9
 class Archimedean(Copula, ABC):
-    """A copula made from a generator phi, whose inverse is psi.
+    """The base class of Archimedean copulas, `C(u) = psi(phi(u_1) + ... + phi(u_d))`.
 
-    A subclass defines `theta_range`, `log_generator`, `inverse_generator` and `log_derivative`.
-    Each of the last three acts on every element of an array.
+    The *generator* `phi` is a decreasing function with `phi(1) = 0`, and `psi` is its inverse. A
+    subclass defines `theta_range`, `log_generator`, `inverse_generator` and `log_derivative`. It
+    inherits the density, the sampler, Kendall's tau and `fit`.
+
+    Args:
+        theta: The parameter, within `theta_range(dim)`.
+        dim: The number of variables, at least 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        Clayton's copula, from `psi(t) = (1 + t) ** (-1 / theta)`.
+
+        >>> import numpy as np
+        >>> from scipy import special
+        >>> from wgof_nb.copulas import Archimedean
+        >>> class GammaFrailty(Archimedean):
+        ...     @classmethod
+        ...     def theta_range(cls, dim):
+        ...         return 0.01, 10
+        ...     def log_generator(self, u):
+        ...         return np.log(np.expm1(-self.theta * np.log(u)))
+        ...     def inverse_generator(self, log_t):
+        ...         return np.exp(-np.logaddexp(0, log_t) / self.theta)
+        ...     def log_derivative(self, order, log_t):
+        ...         a = 1 / self.theta
+        ...         return np.log(special.poch(a, order)) - (a + order) * np.logaddexp(0, log_t)
+        >>> round(GammaFrailty(2).tau, 3)
+        0.5
     """
 
     @abstractmethod
     def log_generator(self, u: FloatArray) -> FloatArray:
-        """The logarithm of phi(u)."""
+        """The logarithm of the generator, `log(phi(u))`.
+
+        Args:
+            u: An array of values strictly between 0 and 1.
+
+        Returns:
+            A value for each element of `u`.
+        """
 
     @abstractmethod
     def inverse_generator(self, log_t: FloatArray) -> FloatArray:
-        """psi(t), given the logarithm of t."""
+        """The inverse of the generator, `psi(t)`.
+
+        Args:
+            log_t: An array of logarithms of `t`, which itself overflows under strong dependence.
+
+        Returns:
+            A value between 0 and 1 for each element of `log_t`.
+        """
 
     @abstractmethod
     def log_derivative(self, order: int, log_t: FloatArray) -> FloatArray:
-        """The logarithm of the absolute derivative of psi, of an order from 1 to `dim`."""
+        """The logarithm of the absolute value of a derivative of `psi`, the generator's inverse.
+
+        Args:
+            order: The order of the derivative in `t`, from 1 to `dim`.
+            log_t: An array of logarithms of `t`.
+
+        Returns:
+            A value for each element of `log_t`.
+        """
 
     def log_slope(self, u: FloatArray) -> FloatArray:
-        """The logarithm of -phi'(u); a closed form is faster than this default."""
+        """The logarithm of the generator's downward slope, `log(-phi'(u))`.
+
+        A subclass need not define it, but a closed form is quicker than the default.
+
+        Args:
+            u: An array of values strictly between 0 and 1.
+
+        Returns:
+            A value for each element of `u`.
+        """
         return -self.log_derivative(1, self.log_generator(u))
 
     @property

@@ -95,16 +95,49 @@ _LARGEST_ESTIMATE = 1e4
 
 
 class Copula:
-    """A law on the unit cube of dimension `dim` with uniform margins, and a parameter `theta`.
+    """The base class of copulas, which are laws on the unit cube with uniform margins.
+
+    Pass `gof` a copula to test it on the ranks of the data, or a copula class to fit it first.
 
     A subclass with one parameter defines `theta_range`, `logpdf`, and either `from_uniforms` or
-    `sample`; it inherits the constructor and `fit`. One with other parameters also defines its
-    own constructor, `params`, `from_params` and `fit`.
+    `sample`; it inherits the constructor and `fit`. One with other parameters also defines its own
+    constructor, `params`, `from_params` and `fit`.
+
+    Args:
+        theta: The parameter, within `theta_range(dim)`.
+        dim: The number of variables, at least 2.
+
+    Attributes:
+        theta: The parameter.
+        dim: The number of variables.
+        uniform_dim: The number of uniforms that `from_uniforms` turns into one point, or `None` if
+            the copula has no such map.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        The Farlie-Gumbel-Morgenstern copula of two variables.
+
+        >>> import numpy as np
+        >>> from wgof_nb.copulas import Copula
+        >>> class FGM(Copula):
+        ...     @classmethod
+        ...     def theta_range(cls, dim):
+        ...         return -1, 1
+        ...     def logpdf(self, u):
+        ...         return np.log1p(self.theta * (1 - 2 * u).prod(axis=1))
+        ...     def from_uniforms(self, u):
+        ...         tilt, w = self.theta * (1 - 2 * u[:, 0]), u[:, 1]
+        ...         v = 2 * w / (1 + tilt + np.sqrt((1 + tilt) ** 2 - 4 * tilt * w))
+        ...         return np.column_stack([u[:, 0], v])
+        >>> FGM.fit(FGM(0.8).sample(1000, rng=0)).theta > 0.5
+        True
     """
 
     dim: int
     theta: Any
-    uniform_dim: int | None = None  # the uniforms that `from_uniforms` takes; None if it has no map
+    uniform_dim: int | None = None
 
     def __init__(self, theta: float, dim: int = 2) -> None:
         self.dim = check_count("A copula's dim", dim, minimum=2)
@@ -121,40 +154,152 @@ class Copula:
 
     @classmethod
     def theta_range(cls, dim: int) -> tuple[float, float]:
-        """The least and greatest `theta` in `dim` dimensions; either may be infinite."""
+        """The values that `theta` may take.
+
+        It does not apply to `Gaussian` and `Student`, whose `theta` is a matrix, nor to `Rotated`.
+
+        Args:
+            dim: The number of variables.
+
+        Returns:
+            The least and the greatest value. Either may be infinite.
+
+        Raises:
+            InputError: The copula joins two variables only, and `dim` is not 2.
+            ModelError: The class defines no range.
+
+        Examples:
+            >>> from wgof_nb.copulas import Frank
+            >>> Frank.theta_range(2), Frank.theta_range(3)
+            ((-inf, inf), (0.0, inf))
+        """
         raise ModelError(f"{cls.__name__} must define the classmethod theta_range(dim).")
 
     @property
     def params(self) -> dict[str, Any]:
-        """The parameters, as `from_params` takes them."""
+        """The parameters by name, as `from_params` takes them."""
         return {"theta": self.theta}
 
     @classmethod
     def from_params(cls, params: Mapping[str, Any], dim: int) -> Self:
-        """The copula with these `params`; other keys are ignored."""
+        """Make the copula with these parameters.
+
+        Args:
+            params: A dict like a copula's `params`. Other keys are ignored, so a test result's
+                `params` will do.
+            dim: The number of variables.
+
+        Returns:
+            The copula.
+
+        Raises:
+            InputError: A parameter is missing or out of range.
+
+        Examples:
+            >>> from wgof_nb.copulas import Clayton
+            >>> Clayton.from_params({"theta": 2}, dim=3)
+            Clayton(theta=2.0, dim=3)
+        """
         return cls(read_parameter(params, "theta"), dim)
 
     @property
     def tau(self) -> float | FloatArray:
-        """Kendall's tau of a pair of variables; a matrix where pairs can differ."""
+        """Kendall's tau of a pair of variables, or a matrix of them where pairs can differ.
+
+        Raises:
+            ModelError: A subclass does not define it.
+        """
         raise ModelError(f"{type(self).__name__} does not define tau.")
 
     def logpdf(self, u: ArrayLike) -> FloatArray:
-        """The log-density at each row of `u`."""
+        """The logarithm of the density at each row of `u`.
+
+        Args:
+            u: Points of the unit cube, with shape `(m, dim)`. A vector is one point.
+
+        Returns:
+            An array of shape `(m,)`.
+
+        Raises:
+            InputError: `u` has the wrong shape, or a value that is not between 0 and 1.
+            ModelError: A subclass defines no density.
+
+        Examples:
+            >>> from wgof_nb.copulas import Clayton
+            >>> Clayton(1).logpdf([0.5, 0.5]).round(2).tolist()
+            [0.17]
+        """
         raise ModelError(f"{type(self).__name__} must define logpdf(u).")
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        """Map rows of `uniform_dim` independent uniforms to points strictly inside the cube."""
+        """Map independent uniforms to points that have the copula's dependence.
+
+        Args:
+            u: An array of shape `(m, uniform_dim)`, with values between 0 and 1.
+
+        Returns:
+            An array of shape `(m, dim)`, with values strictly between 0 and 1.
+
+        Raises:
+            InputError: `u` has the wrong shape, or a value that is not between 0 and 1.
+            ModelError: A subclass defines no such map.
+
+        Examples:
+            >>> import numpy as np
+            >>> from wgof_nb.copulas import Gaussian
+            >>> Gaussian(0.9).from_uniforms(np.array([[0.9, 0.5]])).round(2).tolist()
+            [[0.9, 0.88]]
+        """
         raise ModelError(f"{type(self).__name__} must define from_uniforms(u) or sample(n, rng).")
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
-        """`n` independent draws, with shape `(n, dim)`."""
+        """Draw independent points of the unit cube from the copula.
+
+        Args:
+            n: The number of draws.
+            rng: A seed or a NumPy `Generator`, to make the draws repeatable.
+
+        Returns:
+            An array of shape `(n, dim)`.
+
+        Raises:
+            InputError: `n` is not positive.
+            ModelError: A subclass defines neither this method nor a map from uniforms.
+
+        Examples:
+            >>> from wgof_nb.copulas import Clayton
+            >>> Clayton(2, dim=3).sample(5, rng=0).shape
+            (5, 3)
+        """
         shape = (check_count("n", n), self.uniform_dim or self.dim)
         return self.from_uniforms(inside(as_generator(rng).random(shape)))
 
     @classmethod
     def fit(cls, x: ArrayLike) -> Self:
-        """The maximum pseudo-likelihood estimate from data `x` with any continuous margins."""
+        """Estimate the copula from data with any continuous margins.
+
+        It maximizes the *pseudo-likelihood*: the copula's likelihood at each column's ranks divided
+        by `n + 1`, with average ranks for ties.
+
+        Args:
+            x: The sample, as an array, a list or a data frame of shape `(n, dim)`.
+
+        Returns:
+            The fitted copula.
+
+        Raises:
+            InputError: The data have missing or infinite values, a constant column, or a number of
+                columns that the copula cannot join; or, for a correlation matrix, perfectly
+                dependent columns.
+            InputTypeError: A column holds something other than real numbers.
+            ModelError: The likelihood is zero at every parameter tried, or the search did not
+                converge.
+
+        Examples:
+            >>> from wgof_nb import copulas, datasets
+            >>> round(copulas.Gumbel.fit(datasets.maxima()).theta, 1)
+            1.6
+        """
         sample = as_sample(x)
         if sample.dim < 2:
             raise InputError("A copula joins at least 2 variables, but data has one column.")

@@ -133,7 +133,22 @@ def _fit_correlation(corr: FloatArray, scores: FloatArray, df: float, gain: floa
 
 # %% ../../nbs/api/copulas/elliptical.ipynb #1a1e68d2
 class Gaussian(_Elliptical):
-    """The normal law's copula. `corr` is a correlation matrix, or one number for two variables."""
+    """The copula of the normal law, with a correlation for each pair and no tail dependence.
+
+    Args:
+        corr: A positive definite correlation matrix, or one correlation for two variables. `params`
+            calls it `theta`.
+
+    Raises:
+        InputError: `corr` is not a positive definite correlation matrix.
+
+    Examples:
+        >>> from wgof_nb.copulas import Gaussian
+        >>> round(Gaussian(0.5).tau, 3)
+        0.333
+        >>> Gaussian([[1, 0.7, -0.3], [0.7, 1, 0], [-0.3, 0, 1]]).dim
+        3
+    """
 
     @classmethod
     def from_params(cls, params: Mapping[str, Any], dim: int) -> Self:
@@ -201,7 +216,25 @@ def _t_logpdf(factor: FloatArray, df: float, scores: FloatArray) -> FloatArray:
 
 # %% ../../nbs/api/copulas/elliptical.ipynb #6dbf1e0b
 class Student(_Elliptical):
-    """The copula of the elliptical t law with `df` degrees of freedom; `corr` as for `Gaussian`."""
+    """The copula of the elliptical t law, with equal dependence in both tails.
+
+    Args:
+        corr: A positive definite correlation matrix, or one correlation for two variables. `params`
+            calls it `theta`.
+        df: The degrees of freedom, at least 0.2. The fewer they are, the more often extremes occur
+            together. `fit` searches from 1 to 1,000.
+
+    Attributes:
+        df (float): The degrees of freedom.
+
+    Raises:
+        InputError: `corr` is not a positive definite correlation matrix, or `df` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import Student
+        >>> Student(0.5, df=4).sample(100, rng=0).shape
+        (100, 2)
+    """
 
     def __init__(self, corr: ArrayLike, df: float) -> None:
         super().__init__(corr)

@@ -94,7 +94,22 @@ class _ExtremeValue(Copula, ABC):
 
 # %% ../../nbs/api/copulas/extreme.ipynb #e1618c70
 class Galambos(_ExtremeValue):
-    """Galambos's extreme-value copula of two variables; `theta` is at least 0."""
+    """Galambos's extreme-value copula of two variables, in which large values occur together.
+
+    The coefficient of upper tail dependence is `2 ** (-1 / theta)`.
+
+    Args:
+        theta: The strength of the dependence, at least 0, which is independence.
+        dim: The number of variables, which must be 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import Galambos
+        >>> round(Galambos(1).tau, 2)
+        0.42
+    """
 
     _flat_below = 0.07
 
@@ -109,7 +124,23 @@ class Galambos(_ExtremeValue):
 
 
 class HuslerReiss(_ExtremeValue):
-    """The extreme-value copula of Hüsler and Reiss, for two variables; `theta` is at least 0."""
+    """The Hüsler-Reiss extreme-value copula of two variables, in which large values occur together.
+
+    The coefficient of upper tail dependence is `2 - 2 * Phi(1 / theta)`, where `Phi` is the
+    standard normal distribution function.
+
+    Args:
+        theta: The strength of the dependence, at least 0, which is independence.
+        dim: The number of variables, which must be 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import HuslerReiss
+        >>> HuslerReiss(2).sample(100, rng=0).shape
+        (100, 2)
+    """
 
     _flat_below = 0.25
 

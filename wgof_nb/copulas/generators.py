@@ -47,7 +47,23 @@ def log_softplus(x: FloatArray) -> FloatArray:
 
 
 class Clayton(Archimedean):
-    """Clayton's copula, with dependence in the lower tail; `theta` exceeds `-1 / (dim - 1)`."""
+    """Clayton's copula, in which small values occur together.
+
+    For a positive `theta`, the coefficient of lower tail dependence is `2 ** (-1 / theta)`.
+
+    Args:
+        theta: The strength of the dependence, above `-1 / (dim - 1)`; 0 is independence. With more
+            than two variables, `fit` searches from 0 up.
+        dim: The number of variables, at least 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import Clayton
+        >>> Clayton(2).tau
+        0.5
+    """
 
     @classmethod
     def theta_range(cls, dim: int) -> tuple[float, float]:
@@ -124,7 +140,22 @@ def _log_polynomial(log_row: list[float], log_x: FloatArray) -> FloatArray:
 
 # %% ../../nbs/api/copulas/generators.ipynb #7d5f2949
 class Gumbel(Archimedean):
-    """Gumbel's extreme-value copula, with dependence in the upper tail; `theta` is at least 1."""
+    """Gumbel's extreme-value copula, in which large values occur together.
+
+    The coefficient of upper tail dependence is `2 - 2 ** (1 / theta)`.
+
+    Args:
+        theta: The strength of the dependence, at least 1, which is independence.
+        dim: The number of variables, at least 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import Gumbel
+        >>> Gumbel(2, dim=3).tau
+        0.5
+    """
 
     @classmethod
     def theta_range(cls, dim: int) -> tuple[float, float]:
@@ -153,7 +184,22 @@ class Gumbel(Archimedean):
 
 # %% ../../nbs/api/copulas/generators.ipynb #9b86459f
 class Joe(Archimedean):
-    """Joe's copula, with dependence mostly in the upper tail; `theta` is at least 1."""
+    """Joe's copula, in which large values occur together and small ones are nearly independent.
+
+    The coefficient of upper tail dependence is `2 - 2 ** (1 / theta)`.
+
+    Args:
+        theta: The strength of the dependence, at least 1, which is independence.
+        dim: The number of variables, at least 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import Joe
+        >>> round(Joe(2).tau, 3)
+        0.355
+    """
 
     @classmethod
     def theta_range(cls, dim: int) -> tuple[float, float]:
@@ -190,7 +236,21 @@ _MODERATE = 8  # up to this size of Frank's theta, the textbook formulas keep 12
 
 
 class Frank(Archimedean):
-    """Frank's copula, with no tail dependence; `theta` may be negative in two dimensions."""
+    """Frank's copula, which has no tail dependence.
+
+    Args:
+        theta: The strength of the dependence; 0 is independence. It may be negative for two
+            variables only.
+        dim: The number of variables, at least 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import Frank
+        >>> round(Frank(-5).tau, 2)
+        -0.46
+    """
 
     @classmethod
     def theta_range(cls, dim: int) -> tuple[float, float]:
@@ -233,7 +293,21 @@ class Frank(Archimedean):
 
 # %% ../../nbs/api/copulas/generators.ipynb #6b547eb2
 class AMH(Archimedean):
-    """The Ali-Mikhail-Haq copula; `theta` lies in [-1, 1], or in [0, 1) above two dimensions."""
+    """The Ali-Mikhail-Haq copula, for weak dependence: Kendall's tau lies from -0.18 to 1/3.
+
+    Args:
+        theta: The strength of the dependence; 0 is independence. It lies in [-1, 1] for two
+            variables, and in [0, 1) for more.
+        dim: The number of variables, at least 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import AMH
+        >>> round(AMH(0.5).tau, 2)
+        0.13
+    """
 
     @classmethod
     def theta_range(cls, dim: int) -> tuple[float, float]:

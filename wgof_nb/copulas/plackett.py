@@ -20,7 +20,21 @@ _STRONGEST = 1e12  # beyond it, the two variables differ by little more than rou
 
 
 class Plackett(Copula):
-    """Plackett's copula of two variables. A `theta` below 1 gives negative dependence."""
+    """Plackett's copula of two variables, which has no tail dependence.
+
+    Args:
+        theta: The odds ratio of the four quadrants, wherever the two variables are cut, from 1e-12
+            to 1e12. 1 is independence, and a smaller value gives negative dependence.
+        dim: The number of variables, which must be 2.
+
+    Raises:
+        InputError: `theta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import Plackett
+        >>> Plackett(0.2).tau < 0 < Plackett(5).tau
+        True
+    """
 
     @classmethod
     def theta_range(cls, dim: int) -> tuple[float, float]:

@@ -35,7 +35,28 @@ def reflected(dim: int, degrees: int) -> NDArray[np.bool_]:
 
 
 class Rotated(Copula):
-    """`copula` with its first variable reflected (90 degrees), its second (270), or all (180)."""
+    """A copula with some variables reflected, from `u` to `1 - u`.
+
+    That gives negative dependence, or moves tail dependence to another corner. To fit a rotated
+    copula, give `get_family("copula", ...)` the option `rotation`.
+
+    Args:
+        copula: A copula with its parameters given.
+        degrees: 90 reflects the first variable, 270 the second, 180 all of them, and 0 none.
+
+    Attributes:
+        copula (Copula): The copula before the rotation.
+        degrees (int): The rotation.
+
+    Raises:
+        InputError: `degrees` is none of the four.
+        InputTypeError: `copula` is a class, or no copula.
+
+    Examples:
+        >>> from wgof_nb.copulas import Clayton, Rotated
+        >>> Rotated(Clayton(2), 90).tau
+        -0.5
+    """
 
     def __init__(self, copula: Any, degrees: int) -> None:
         if not is_copula(copula):
@@ -76,7 +97,17 @@ class Rotated(Copula):
 
     @classmethod
     def fit(cls, x: ArrayLike) -> Self:
-        """Refuse: a rotation is no family by itself."""
+        """Refuse to fit, since the class does not say which copula to rotate.
+
+        Pass `get_family("copula", copula=name, margins="ranks", rotation=degrees)` to `gof`
+        instead.
+
+        Args:
+            x: The sample, which is not used.
+
+        Raises:
+            InputTypeError: Always.
+        """
         raise InputTypeError(
             "Rotated cannot be fitted without a copula to rotate. Pass "
             'get_family("copula", copula=name, margins="ranks", rotation=degrees) to gof.'

@@ -74,7 +74,27 @@ class _TwoTails(Archimedean):
 
 # %% ../../nbs/api/copulas/two_tails.ipynb #a86b53ae
 class BB1(_TwoTails):
-    """The Clayton-Gumbel copula. `theta` is at least 0 and `delta` at least 1."""
+    """The Clayton-Gumbel copula, with dependence in both tails, as in R's `VineCopula`.
+
+    The coefficients of tail dependence are `2 ** (-1 / (theta * delta))` in the lower tail, and
+    `2 - 2 ** (1 / delta)` in the upper.
+
+    Args:
+        theta: At least 0, which gives Gumbel's copula. It strengthens the lower tail.
+        delta: At least 1, which gives Clayton's copula. It sets the upper tail.
+        dim: The number of variables, at least 2.
+
+    Attributes:
+        delta (float): The second parameter.
+
+    Raises:
+        InputError: `theta`, `delta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import BB1
+        >>> BB1(2, 2).tau
+        0.75
+    """
 
     _least = (0.0, 1.0)
 
@@ -108,7 +128,27 @@ class BB1(_TwoTails):
 
 
 class BB7(_TwoTails):
-    """The Joe-Clayton copula. `theta` is at least 1 and `delta` at least 0."""
+    """The Joe-Clayton copula, with dependence in both tails, as in R's `VineCopula`.
+
+    The coefficients of tail dependence are `2 ** (-1 / delta)` in the lower tail, and
+    `2 - 2 ** (1 / theta)` in the upper.
+
+    Args:
+        theta: At least 1, which gives Clayton's copula. It sets the upper tail.
+        delta: At least 0, which gives Joe's copula. It sets the lower tail.
+        dim: The number of variables, at least 2.
+
+    Attributes:
+        delta (float): The second parameter.
+
+    Raises:
+        InputError: `theta`, `delta` or `dim` is out of range.
+
+    Examples:
+        >>> from wgof_nb.copulas import BB7
+        >>> BB7(2.5, 0.3).params
+        {'theta': 2.5, 'delta': 0.3}
+    """
 
     _least = (1.0, 0.0)
 

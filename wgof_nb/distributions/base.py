@@ -26,14 +26,56 @@ from wgof_nb.inputs.values import (
 
 # %% ../../nbs/api/distributions/base.ipynb #386c314f
 class Distribution(ABC):
-    """A continuous probability law on `dim` variables."""
+    """A continuous probability law: the base class of fully specified nulls.
+
+    A subclass sets `dim`. It then either sets `uniform_dim` and defines `from_uniforms`, which
+    makes distances quicker and more accurate, or defines `sample` alone. No test by `gof` needs
+    `logpdf`.
+
+    Attributes:
+        dim: The number of variables.
+        uniform_dim: The number of uniforms that `from_uniforms` turns into one point, or `None` if
+            the law has no such map.
+        tail_index: Moments are finite for orders below this. It is infinite by default, so set it
+            for a law with heavy tails.
+
+    Examples:
+        The uniform law on the triangle 0 < y < x < 1.
+
+        >>> import numpy as np
+        >>> from wgof_nb.distributions import Distribution
+        >>> class Triangle(Distribution):
+        ...     dim = uniform_dim = 2
+        ...     def from_uniforms(self, u):
+        ...         x = np.sqrt(u[:, 0])
+        ...         return np.column_stack([x, x * u[:, 1]])
+        >>> Triangle().sample(5, rng=0).shape
+        (5, 2)
+    """
 
     dim: int
-    uniform_dim: int | None = None  # the uniforms that `from_uniforms` takes; None if it has no map
-    tail_index: float = math.inf  # moments exist for orders below this
+    uniform_dim: int | None = None
+    tail_index: float = math.inf
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
-        """`n` independent draws, with shape `(n, dim)`."""
+        """Draw independent rows from the law.
+
+        Args:
+            n: The number of draws.
+            rng: A seed or a NumPy `Generator`, to make the draws repeatable.
+
+        Returns:
+            An array of shape `(n, dim)`.
+
+        Raises:
+            InputError: `n` is not positive.
+            ModelError: A subclass defines neither this method nor a map from uniforms.
+
+        Examples:
+            >>> from wgof_nb.distributions import Normal
+            >>> Normal(0, 1).sample(5, rng=0).shape
+            (5, 1)
+        """
         if self.uniform_dim is None:
             raise ModelError(f"{self!r} must define sample, or uniform_dim and from_uniforms.")
         shape = (check_count("n", n), self.uniform_dim)
@@ -41,11 +83,43 @@ class Distribution(ABC):
         return self.from_uniforms((as_generator(rng).integers(2**52, size=shape) + 0.5) / 2**52)
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        """Map points of the open unit cube, `(m, uniform_dim)`, to the law's, `(m, dim)`."""
+        """Map independent uniforms to points of the law, as a quantile function does.
+
+        Args:
+            u: An array of shape `(m, uniform_dim)`, with values strictly between 0 and 1.
+
+        Returns:
+            An array of shape `(m, dim)`.
+
+        Raises:
+            ModelError: The law has no such map.
+
+        Examples:
+            >>> import numpy as np
+            >>> from wgof_nb.distributions import Normal
+            >>> Normal(0, 1).from_uniforms(np.array([[0.975]])).round(2).tolist()
+            [[1.96]]
+        """
         raise ModelError(f"{self!r} has no map from uniforms. Use its sample method.")
 
     def logpdf(self, x: ArrayLike) -> FloatArray:
-        """The log-density at each row of `x`, with shape `(m,)`."""
+        """The logarithm of the density at each row of `x`.
+
+        Args:
+            x: Points, with shape `(m, dim)`. A vector is one point or, for one variable, many.
+
+        Returns:
+            An array of shape `(m,)`.
+
+        Raises:
+            InputError: `x` has the wrong shape, or a value that is not finite.
+            ModelError: The law defines no density.
+
+        Examples:
+            >>> from wgof_nb.distributions import Normal
+            >>> Normal(0, 1).logpdf([0, 1]).round(2).tolist()
+            [-0.92, -1.42]
+        """
         raise ModelError(f"{self!r} does not define a density.")
 
     def _parts(self) -> Sequence["Distribution"]:

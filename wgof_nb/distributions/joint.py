@@ -40,10 +40,28 @@ def _inside_the_cube(u: FloatArray, copula: object) -> FloatArray:
 
 # %% ../../nbs/api/distributions/joint.ipynb #1ad4f06b
 class Joint(Distribution):
-    """The law with this `copula`, and a frozen scipy distribution for each of its `margins`.
+    """The law whose dependence is a given copula, and whose variables have given margins.
 
-    `copula` is one from `wgof_nb.copulas`, or any object with `dim`, `sample(n, rng)` and, for a
-    density, `logpdf(u)`. With `uniform_dim` and `from_uniforms(u)` too, distances are much quicker.
+    Args:
+        copula: A copula from `wgof_nb.copulas` with its parameters given. Or any object with `dim`,
+            `sample(n, rng)` and, for a density, `logpdf(u)`. If it also has `uniform_dim` and
+            `from_uniforms(u)`, distances are much quicker.
+        margins: A list with a frozen continuous scipy law for each variable.
+
+    Attributes:
+        copula (Copula): The copula.
+
+    Raises:
+        InputError: The number of margins is not the copula's dimension, or a margin is unusable.
+        InputTypeError: `copula` is a class or no copula, or `margins` is not a list of laws.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb.copulas import Gumbel
+        >>> from wgof_nb.distributions import Joint
+        >>> law = Joint(Gumbel(2), [stats.norm(170, 10), stats.expon()])
+        >>> law.sample(100, rng=0).shape
+        (100, 2)
     """
 
     def __init__(self, copula: Any, margins: Sequence[Any]) -> None:
@@ -90,7 +108,27 @@ class Joint(Distribution):
         return self._independent.from_uniforms(dependent)
 
     def logpdf(self, x: ArrayLike) -> FloatArray:
-        """The log-density; approximate where a margin's distribution function rounds to 0 or 1."""
+        """The logarithm of the density at each row of `x`.
+
+        It is approximate where a margin's distribution function rounds to 0 or 1.
+
+        Args:
+            x: Points, with shape `(m, dim)`. A vector is one point or, for one variable, many.
+
+        Returns:
+            An array of shape `(m,)`.
+
+        Raises:
+            InputError: `x` has the wrong shape, or a value that is not finite.
+            ModelError: The copula defines no density.
+
+        Examples:
+            >>> from scipy import stats
+            >>> from wgof_nb import copulas, distributions
+            >>> law = distributions.Joint(copulas.Gumbel(1), [stats.expon()] * 2)
+            >>> law.logpdf([1, 2]).round(2).tolist()
+            [-3.0]
+        """
         if not hasattr(self.copula, "logpdf"):
             return super().logpdf(x)
         points = as_points(x, self.dim)

@@ -34,9 +34,29 @@ def _checked_weights(weights: ArrayLike, count: int) -> FloatArray:
 
 # %% ../../nbs/api/distributions/mixture.ipynb #7cdcaacc
 class Mixture(Distribution):
-    """Draws from `components[k]` with probability `weights[k]`.
+    """The law that draws from `components[k]` with probability `weights[k]`.
 
-    A component is a `Distribution`, a frozen scipy distribution, or any other fully specified null.
+    Args:
+        components: A list of fully specified laws of one dimension. Each is a `Distribution`, a
+            frozen scipy law such as `stats.norm(0, 2)`, a list of frozen laws for independent
+            columns, or a function `sample(n, rng)` that returns `n` rows.
+        weights: A probability for each component. They must sum to 1.
+
+    Attributes:
+        components (tuple[Distribution, ...]): The components.
+        weights (ndarray): Their probabilities.
+
+    Raises:
+        InputError: The weights are negative, do not sum to 1 or are not one for each component, or
+            the components differ in dimension.
+        InputTypeError: `components` is not a list of one or more fully specified laws.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb.distributions import Mixture
+        >>> law = Mixture([stats.norm(0, 1), stats.norm(4, 0.5)], [0.7, 0.3])
+        >>> law.sample(100, rng=0).shape
+        (100, 1)
     """
 
     def __init__(self, components: Sequence[object], weights: ArrayLike) -> None:

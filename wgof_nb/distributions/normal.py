@@ -78,9 +78,22 @@ class Ellipsoid:
 
 # %% ../../nbs/api/distributions/normal.ipynb #80642b94
 class Normal(Distribution):
-    """The normal law with mean vector `mean` and covariance matrix `cov`.
+    """The normal law, in any dimension.
 
-    In one dimension both may be numbers; `cov` is then the variance.
+    Args:
+        mean: The mean, with shape `(d,)`, or a number for one variable.
+        cov: The covariance matrix, with shape `(d, d)`. For one variable it may be a number, which
+            is the variance and not the standard deviation.
+
+    Raises:
+        InputError: The shapes disagree, a value is not finite, or `cov` is not symmetric and
+            positive definite.
+
+    Examples:
+        >>> from wgof_nb.distributions import Normal
+        >>> law = Normal([1, 2], [[1, 0.6], [0.6, 1]])
+        >>> law.sample(100, rng=0).shape
+        (100, 2)
     """
 
     def __init__(self, mean: ArrayLike, cov: ArrayLike) -> None:

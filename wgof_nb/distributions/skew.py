@@ -29,9 +29,31 @@ def _log_t_cdf(df: float, t: FloatArray) -> FloatArray:
 
 # %% ../../nbs/api/distributions/skew.ipynb #3e50622f
 class SkewT(Distribution):
-    """The skew-t law: `StudentT(df, loc, shape)`, slanted by the vector `alpha`.
+    """Azzalini and Capitanio's skew-t law, with the parameters of the R package `sn`.
 
-    `loc` and `shape` are not its mean and covariance. `alpha=0` gives the elliptical law back.
+    It is an elliptical t law, slanted to one side.
+
+    Args:
+        df: The degrees of freedom, a positive number. Moments are finite for orders below it.
+        loc: The centre before slanting, with shape `(d,)`. It is not the mean.
+        shape: The scatter matrix before slanting, with shape `(d, d)`. It is not the covariance.
+        alpha: The slant, with one entry for each variable. Zeros give the elliptical law.
+
+    Attributes:
+        df (float): The degrees of freedom.
+        loc (ndarray): The centre before slanting.
+        shape (ndarray): The scatter matrix before slanting.
+        alpha (ndarray): The slant.
+
+    Raises:
+        InputError: `df` is not positive, the arrays' sizes disagree, a value is not finite, or
+            `shape` is not symmetric and positive definite.
+
+    Examples:
+        >>> from wgof_nb.distributions import SkewT
+        >>> law = SkewT(5, [0, 0], [[1, 0.3], [0.3, 1]], alpha=[5, 0])
+        >>> bool(law.sample(200, rng=0)[:, 0].mean() > 0.5)
+        True
     """
 
     def __init__(self, df: float, loc: ArrayLike, shape: ArrayLike, alpha: ArrayLike) -> None:

@@ -54,9 +54,23 @@ def _stretch(radius: FloatArray, df: float, dim: int) -> FloatArray:
 
 # %% ../../nbs/api/distributions/student.ipynb #015ae472
 class StudentT(Distribution):
-    """The elliptical t law with `df` degrees of freedom, centre `loc` and shape matrix `shape`.
+    """The elliptical t law, in any dimension.
 
-    Its covariance is `shape * df / (df - 2)` when `df` exceeds 2.
+    Args:
+        df: The degrees of freedom, a positive number. Moments are finite for orders below it.
+        loc: The centre, with shape `(d,)`, or a number for one variable.
+        shape: The scatter matrix, with shape `(d, d)`, or the squared scale for one variable. The
+            covariance is `shape * df / (df - 2)` if `df` exceeds 2.
+
+    Raises:
+        InputError: `df` is not positive, the arrays' sizes disagree, a value is not finite, or
+            `shape` is not symmetric and positive definite.
+
+    Examples:
+        >>> from wgof_nb.distributions import StudentT
+        >>> law = StudentT(5, [0, 0], [[1, 0.5], [0.5, 2]])
+        >>> law.dim, law.tail_index
+        (2, 5.0)
     """
 
     def __init__(self, df: float, loc: ArrayLike, shape: ArrayLike) -> None:
@@ -78,7 +92,7 @@ class StudentT(Distribution):
 
     @property
     def shape(self) -> FloatArray:
-        """The shape matrix, with shape `(dim, dim)`."""
+        """The scatter matrix, with `dim` rows and columns."""
         return self._ellipsoid.scatter
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:

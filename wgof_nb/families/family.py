@@ -45,16 +45,45 @@ FamilySampler: TypeAlias = Callable[[Params, int, np.random.Generator], object]
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A set of laws, and the way to choose the one that fits a sample.
+    """A set of laws, and the way to choose the one that fits a sample: a null for `gof`.
 
-    - `reference(params)`: the standardized law, as anything that `wasserstein` takes for a null.
-      `params` holds what `fit` returned, and `dim`.
-    - `fit(x)`: a dict of shape parameters, from the residuals; `None` if there are none.
-    - `group`: a `Group`, the name of one, or `None`. With `"ranks"`, `reference` gives a copula and
-      `fit` sees pseudo-observations.
-    - `sample(params, n, rng)`: draws the replicates, in place of the reference law's own sampler.
-    - `report(params)`: turns the group's parameters and the shape into those that users see.
-    - `options`: the choices that made this family, as plain numbers and names.
+    Fitting has two optional steps. `group` standardizes the data, for instance by each column's
+    location and scale. `fit` then estimates the remaining parameters, called the *shape*. The test
+    measures the distance from the standardized data to the `reference` law with that shape. If you
+    have only a sampler and an estimator, `parametric_family` is simpler. Each argument is kept as a
+    read-only attribute.
+
+    Args:
+        name: What summaries and messages call the family.
+        reference: A function `reference(params)` that returns the law of the standardized data: a
+            `Distribution`, a frozen scipy law such as `stats.norm(0, 2)`, a list of frozen laws for
+            independent columns, or a function `sample(n, rng)` that returns `n` rows. With
+            `group="ranks"` it returns a copula. `params` is what `fit` returned, with the number of
+            columns added as `dim`.
+        fit: A function `fit(x)` from the standardized rows to a new dict of shape parameters, or
+            `None` if there are none. With `group="ranks"` it sees the ranks divided by `n + 1`.
+        group: A `Group`; or the kind of one, `"location"`, `"scale"`, `"location-scale"`,
+            `"affine"` or `"ranks"`; or `None` to leave the data as they are.
+        sample: A function `sample(params, n, rng)` that draws the test's simulated samples from the
+            reference law, in place of that law's own sampler.
+        report: A function `report(params)` from the group's parameters and the shape to the dict
+            that a result shows as `params`.
+        options: The choices that made this family, as plain numbers and names. Summaries show them,
+            and a calibration must match them.
+
+    Raises:
+        InputError: `group` is an unknown name.
+        InputTypeError: `name` is not text, or an argument that must be a function is not one.
+
+    Examples:
+        Independent Laplace columns. Standardized data have variance 1, and so must the reference.
+
+        >>> from scipy import stats
+        >>> from wgof_nb.families import Family
+        >>> standard = stats.laplace(scale=0.5**0.5)
+        >>> laplace = Family("laplace", lambda p: [standard] * p["dim"], group="location-scale")
+        >>> laplace.method, laplace.exact
+        ('group', True)
     """
 
     name: str
@@ -79,14 +108,22 @@ class Family:
 
     @property
     def method(self) -> str:
-        """Which of the paper's tests this family gets."""
+        """How the test deals with the family's parameters.
+
+        `"simple"` if it has neither `group` nor `fit`, `"group"` if it has only the first,
+        `"bootstrap"` if only the second, and `"hybrid"` if both.
+        """
         if self.fit is None:
             return "simple" if self.group is None else "group"
         return "bootstrap" if self.group is None else "hybrid"
 
     @property
     def exact(self) -> bool:
-        """Whether the test's level is exact at every sample size."""
+        """Whether `fit` is `None`, which makes the joint test's level exact at every sample size.
+
+        Ties in a test on ranks make the level approximate, and so can the combined test. A result's
+        own `exact` allows for both.
+        """
         return self.fit is None
 
 

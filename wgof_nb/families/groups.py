@@ -70,7 +70,7 @@ class Frame(NamedTuple):
         """The rows of `z` in the data's units."""
         return self.offset + z @ self.matrix.T
 
-# %% ../../nbs/api/families/groups.ipynb #63ccef48
+# %% ../../nbs/api/families/groups.ipynb #4f1adfc9
 _SYNONYMS = {"loc": ("loc", "mean"), "scale": ("scale",), "scatter": ("scatter", "cov", "shape")}
 
 
@@ -89,11 +89,35 @@ def _read(estimate: object, name: str, dim: int) -> FloatArray:
 
 @dataclass(frozen=True)
 class Group:
-    """A kind of transformation, and an equivariant estimator of its parameters.
+    """A way to standardize data: a kind of transformation, and an estimator of its parameters.
 
-    `kind` is `"location"`, `"scale"`, `"location-scale"` or `"affine"`. `estimator(x)` returns a
-    dict of the group's parameters; `None` chooses the moment estimator. The kind `"ranks"` stands
-    for all increasing maps of the columns, and has no parameters.
+    The standardized data have the same distribution whatever those parameters are, so estimating
+    them does not disturb the level of a test.
+
+    Args:
+        kind: What is removed, with the parameters' names and their default estimates. `"location"`
+            removes each column's `loc` (its mean). `"scale"` removes its `scale` (the root mean
+            square). `"location-scale"` removes `loc` and `scale` (the mean and standard deviation).
+            `"affine"` removes `loc` and the matrix `scatter` (the mean and covariance), and suits
+            only laws that are spherical once standardized. `"ranks"` removes the margins
+            altogether, and has no parameters. Variances use the divisor `n - 1`.
+        estimator: A function from an array of shape `(n, dim)` to a dict of those parameters, or
+            `None` for the defaults. It must be *equivariant*: moving and stretching the data moves
+            and stretches the estimates in the same way. It may say `mean` for `loc`, and `cov` or
+            `shape` for `scatter`.
+
+    Raises:
+        InputError: `kind` is unknown, or `"ranks"` is given an estimator.
+        InputTypeError: `estimator` is not a function.
+
+    Examples:
+        >>> import numpy as np
+        >>> from scipy import stats
+        >>> from wgof_nb.families import Group
+        >>> def quartiles(x):
+        ...     return {"loc": np.median(x, axis=0), "scale": stats.iqr(x, axis=0)}
+        >>> Group("location-scale", quartiles).kind
+        'location-scale'
     """
 
     kind: str

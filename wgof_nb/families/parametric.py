@@ -27,15 +27,43 @@ def parametric_family(
     group: Group | str | None = None,
     margins: str | None = None,
 ) -> Family:
-    """A null hypothesis for `gof`, from a sampler and an estimator in plain NumPy.
+    """Make a family of laws that `gof` can test, from a sampler and an estimator in plain NumPy.
 
-    - `sample(params, n, rng)` returns `n` independent rows, with all its randomness from `rng`.
-    - `fit(x)` returns the dict `params`, to which the package adds `dim`.
-    - `group` is `None`, `"location"`, `"scale"`, `"location-scale"`, `"affine"` or a `Group`. With
-      one, `fit` sees the residuals and `sample` draws the standardized law; `fit=None` then makes
-      a pure group family, whose test is exact.
-    - `margins="ranks"` makes it a family of copulas, tested on ranks. `fit` then sees
-      pseudo-observations, which are ranks over `n + 1`, and `sample` draws in the unit cube.
+    No density is needed. `wgof_nb.plugins.check_family` checks that the two functions agree.
+
+    Args:
+        name: What summaries and messages call the family.
+        sample: A function `sample(params, n, rng)` that returns `n` independent rows, and takes all
+            its randomness from the NumPy `Generator` `rng`. `params` is what `fit` returned, with
+            the number of columns added as `dim`.
+        fit: A function `fit(x)` from an array of shape `(n, dim)` to a new dict of parameters.
+            `None` means that nothing is left to estimate, and makes the level of the test exact.
+        group: How to standardize each sample first: `"location"` subtracts the columns' means,
+            `"scale"` divides by their root mean squares, `"location-scale"` gives them mean 0 and
+            variance 1, and `"affine"` also removes their correlations. A `Group` can bring other
+            estimators. `fit` then sees standardized rows, and `sample` must draw a law that is
+            standardized in the same way.
+        margins: `"ranks"` makes it a family of copulas. `fit` then sees each column's ranks divided
+            by `n + 1`, and `sample` draws in the unit cube.
+
+    Returns:
+        The `Family`.
+
+    Raises:
+        InputError: `group` or `margins` is unknown, or both are given.
+        InputTypeError: `name` is not text, or `sample` or `fit` is not a function.
+
+    Examples:
+        >>> import numpy as np
+        >>> from wgof_nb import gof, parametric_family
+        >>> exponential = parametric_family(
+        ...     "exponential",
+        ...     sample=lambda params, n, rng: rng.exponential(params["mean"], (n, params["dim"])),
+        ...     fit=lambda x: {"mean": x.mean(axis=0)},
+        ... )
+        >>> waits = np.random.default_rng(0).gamma(4, size=100)
+        >>> gof(waits, exponential, n_resamples=19, rng=0).pvalue
+        0.05
     """
     if margins is not None:
         if group is not None:

@@ -29,10 +29,27 @@ if TYPE_CHECKING:
 
 # %% ../../nbs/api/inference/compare.ipynb #fa33e6a9
 class Comparison:
-    """Several tests of one sample. `compare` makes it.
+    """Several models tested on one sample. `compare` makes it; do not construct one yourself.
 
-    `results` maps each label to its `gof` result, from the best fit down. `aic` maps those labels
-    to Akaike's criterion or `None`, and `failures` maps each untested candidate to the reason.
+    It prints as a table, in order of p-value. Candidates that share a p-value, as all plainly wrong
+    ones do, are ordered by their *excess*: the number of null standard deviations by which the
+    logarithm of their most extreme statistic stands out.
+
+    Attributes:
+        results (dict[str, GofResult]): Each tested candidate's result, by label, from the best fit
+            down.
+        aic (dict[str, float | None]): Akaike's information criterion, by label; smaller is better.
+            It is `None` for a model without a density or whose parameters cannot be counted, and
+            for a copula on ranks unless every tested candidate is one.
+        failures (dict[str, str]): Why each of the other candidates could not be tested.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import compare
+        >>> waits = stats.expon.rvs(size=100, random_state=0)
+        >>> ranking = compare(waits, ["normal", stats.gumbel_r], n_resamples=19, rng=0)
+        >>> ranking.results["normal"].pvalue, ranking.failures
+        (0.05, {})
     """
 
     def __init__(self, results: Mapping[str, GofResult], failures: Mapping[str, str]) -> None:
@@ -72,13 +89,41 @@ class Comparison:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """The table as plain data that `json.dumps` takes, with each candidate's whole result."""
+        """The comparison as plain data that `json.dumps` takes.
+
+        Returns:
+            A dict with the keys `table`, `results` and `failures`. The table has a dict for each
+                candidate, with `label`, `finding`, `pvalue`, `excess`, `aic` and `params`.
+                `results` holds each tested candidate's whole result as a dict.
+
+        Examples:
+            >>> from scipy import stats
+            >>> from wgof_nb import compare
+            >>> waits = stats.expon.rvs(size=100, random_state=0)
+            >>> ranking = compare(waits, ["normal", stats.gumbel_r], n_resamples=19, rng=0)
+            >>> ranking.to_dict()["table"][-1]["label"]
+            'normal'
+        """
         results = {label: result.to_dict() for label, result in self.results.items()}
         table = [row._asdict() for row in self._rows()]
         return dict(plain({"table": table, "results": results, "failures": self.failures}))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each candidate's excess, with its p-value."""
+        """Draw how far each candidate's statistic stands out from its null values, and its p-value.
+
+        Args:
+            ax: The matplotlib `Axes` to draw in. By default a new figure is made.
+
+        Returns:
+            The `Axes` that were drawn in.
+
+        Examples:
+            >>> from scipy import stats
+            >>> from wgof_nb import compare
+            >>> waits = stats.expon.rvs(size=100, random_state=0)
+            >>> ranking = compare(waits, ["normal", stats.gumbel_r], n_resamples=19, rng=0)
+            >>> ax = ranking.plot()
+        """
         from wgof_nb.reports.candidates import draw_candidates
 
         return draw_candidates(self._rows(), ax)
@@ -139,9 +184,66 @@ def compare(
 ) -> Comparison:
     """Test each of `candidates` on `data`, and order them from the best fit down.
 
-    `candidates` is a list of anything that `gof` takes as a null, or a dict from label to null. One
-    that cannot be fitted gets a row that says why. The other arguments are passed to `gof`, and
-    with an integer `rng` each result is the one that `gof` gives with that seed.
+    Each model is fitted and tested by `gof`, against *replicates*: samples drawn from its fitted
+    law. This ranks models, and is no test of one against another. The first p-value is flattered by
+    being the largest, and a flexible model passes more easily, which AIC charges for.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        candidates: A list of models, or a dict from labels to models. A model is a name from
+            `list_families()`, a `Family`, a scipy law (unfrozen, to estimate its parameters) or a
+            list of them, a `Distribution`, a function `sample(n, rng)`, a copula or copula class,
+            or a scikit-learn density estimator. One that cannot be tested gets a row that says why.
+        test: `"joint"` uses the Wasserstein distance alone. `"combined"` adds other *views* of the
+            data, which are statistics of single columns, of directions and of moments. It detects
+            more kinds of misfit, says in words what is wrong, and takes larger samples.
+        n_resamples: The number of replicates for each candidate.
+        rng: A seed or a NumPy `Generator`. With an integer, each result is the one that `gof` gives
+            with that seed and these options.
+        bootstrap: Matters only where the statistic's null distribution depends on an estimated
+            parameter, such as a copula's `theta`. `"pivoted"` corrects each replicate for the
+            effect of its own estimate, which keeps the level nearer to the nominal one. `"plain"`
+            is the usual parametric bootstrap.
+        p: The order of the distance, any real number from 1 up: moving mass costs the length of the
+            move to the power `p`. The null must have a finite moment of this order.
+        solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
+            gradient method. One variable needs no solver.
+        accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
+            `"standard"`, and 0.1% for `"high"`.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+        early_stop: Stop once this many replicates are at least as large as the data's statistic;
+            `True` means 10. A model that fits then passes quickly, with a valid but coarser
+            p-value.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `Comparison`, which prints as a table. Its `results` holds each candidate's test.
+
+    Raises:
+        InputError: There is no candidate, an option is out of range, or the data have missing or
+            infinite values or a constant column.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+
+    Warns:
+        DataWarning: Something about the data, such as coarse rounding or dependent rows, may decide
+            a result.
+        AccuracyWarning: A candidate's distance is less accurate than was asked for.
+        ModelWarning: Some of a candidate's replicates could not be fitted, or its sampler or
+            estimator looks faulty.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import compare
+        >>> waits = stats.expon.rvs(size=100, random_state=0)
+        >>> candidates = {"normal": "normal", "exponential": stats.expon}
+        >>> ranking = compare(waits, candidates, n_resamples=19, rng=0)
+        >>> list(ranking.results)
+        ['exponential', 'normal']
     """
     nulls = _labelled(candidates)
     # What is wrong for every candidate is an error, and not a row for each.

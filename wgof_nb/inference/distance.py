@@ -23,13 +23,30 @@ from ..transport.problem import Problem, Solution
 # %% ../../nbs/api/inference/distance.ipynb #271ed669
 @dataclass(frozen=True, eq=False)
 class WassersteinResult:
-    """A Wasserstein distance of order `p`."""
+    """The distance from a sample to a law. `wasserstein` makes it; do not construct one yourself.
 
-    cost: float  # W_p^p
-    distance: float  # W_p
-    error: float  # a bound on the error in `cost`, bias included, that is seldom exceeded
+    Attributes:
+        cost: The distance to the power `p`: the least mean cost of moving the sample onto the law.
+        distance: The Wasserstein distance, in the data's units.
+        error: A bound, seldom exceeded, on the numerical error in `cost`, bias included. It says
+            nothing of sampling error.
+        p: The order of the distance.
+        potential: The solution of the dual transport problem, with one value for each row and mean
+            zero. It is large for rows that lie where the law has too little mass.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import wasserstein
+        >>> found = wasserstein([0.25, 0.75], stats.uniform())
+        >>> round(found.cost, 3), round(found.distance, 2)
+        (0.021, 0.14)
+    """
+
+    cost: float
+    distance: float
+    error: float
     p: float
-    potential: FloatArray = field(repr=False)  # one value for each row, with mean zero
+    potential: FloatArray = field(repr=False)
 
 
 def warn_of_inaccuracy(
@@ -61,13 +78,44 @@ def wasserstein(
 ) -> WassersteinResult:
     """The Wasserstein distance from the rows of `data` to a fully specified law.
 
-    - `null`: a `Distribution`, a frozen scipy distribution, a list of frozen margins (taken as
-      independent), or a function `sample(n, rng)`.
-    - `p`: the order, any real number from 1 up.
-    - `solver`: `"auto"`, or `"sag"` for the paper's stochastic average gradient. One variable needs
-      no solver.
-    - `accuracy`: `"standard"` for an error in `cost` of at most 1%, or `"high"` for 0.1%. Where
-      that is out of reach, an `AccuracyWarning` says so.
+    Each row has the mass `1 / n`. The distance to the power `p` is the least mean cost of spreading
+    that mass into the law. Nothing is fitted or standardized, and there is no p-value.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        null: The law: a `Distribution`, a frozen scipy law such as `stats.norm(0, 2)`, a list of
+            frozen laws for independent columns, or a function `sample(n, rng)` that returns `n`
+            rows.
+        p: The order of the distance, any real number from 1 up: moving mass costs the length of the
+            move to the power `p`. The null must have a finite moment of this order.
+        solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
+            gradient method. One variable needs no solver.
+        accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
+            `"standard"`, and 0.1% for `"high"`.
+
+    Returns:
+        A `WassersteinResult`, with the `distance`, its power `p` as `cost`, and a bound on the
+            numerical `error` of that cost.
+
+    Raises:
+        InputError: The data have missing or infinite values, too many rows or over 64 columns; an
+            option is out of range; or the law has another dimension or no moment of order `p`.
+        InputTypeError: `null` is not a fully specified law, or a column holds something other than
+            real numbers.
+        ModelError: The law's sampler fails, or returns something other than finite rows.
+
+    Warns:
+        AccuracyWarning: The solver did not converge, or the accuracy is out of reach, as it can be
+            under heavy tails.
+        ModelWarning: The rows from the law's sampler are not independent.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import wasserstein
+        >>> found = wasserstein([0.25, 0.75], stats.uniform(), p=1)
+        >>> round(found.distance, 3)
+        0.125
     """
     method = replace(Method.checked(p, solver, accuracy), is_bounded=False)
     sample, law = as_sample(data), as_distribution(null)

@@ -111,24 +111,92 @@ def gof(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> GofResult:
-    """Test whether the rows of `data` are independent draws from `null`.
+    """Test whether the rows of `data` are independent draws from the model `null`.
 
-    - `data`: shape `(n, d)`, or `(n,)` for one variable; an array, a list or a data frame.
-    - `null`: the name of a family or a `Family`, whose parameters are estimated; or a fully
-      specified law, as for `wasserstein`. A copula, or a copula class, is tested on ranks. An
-      unfrozen scipy law, a list of them, and a scikit-learn density estimator are families.
-    - `test`: `"joint"` is the paper's test, on the transport distance alone. `"combined"` adds
-      views of columns and directions, sees more, says what is wrong, and takes large samples.
-    - `bootstrap`: where a shape is estimated, `"pivoted"` allows for its effect on the statistic.
-      `"plain"` is the paper's procedure. A calibration keeps the one that it was made with.
-    - `p`, `solver`, `accuracy`: as for `wasserstein`.
-    - `n_resamples`: the number of simulated samples behind the p-value.
-    - `rng`: a seed or a `Generator`. It drives the replicates only, never the statistic.
-    - `nan_policy`: `"raise"`, or `"omit"` to drop incomplete rows.
-    - `early_stop`: stop once this many replicates are as large as the statistic; `True` means 10.
-    - `calibration`: from `calibrate`. It takes the place of the replicates and of their options.
-    - `executor`: where replicates run; by default, on threads that use every core.
-    - `progress`: `None` shows a bar on long work in a terminal or a notebook.
+    The model is fitted, and the Wasserstein distance from the data to the fitted law is measured.
+    The same is done to many *replicates*: samples of the same size, drawn from the fitted law. The
+    p-value is the share of replicates that fit at least as badly as the data.
+
+    Args:
+        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
+            `(n,)` for one variable, or a pandas or polars frame or series.
+        null: The model. A *family* has parameters, which are estimated: a name from
+            `list_families()`, a `Family` (see `get_family` and `parametric_family`), an unfrozen
+            scipy law such as `stats.gamma` or a list of them, or a scikit-learn density estimator.
+            A *fully specified law* has none: a `Distribution`, a frozen scipy law such as
+            `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
+            `sample(n, rng)` that returns `n` rows. A copula, or a copula class to fit, is tested on
+            the ranks of the columns.
+        test: `"joint"` uses the Wasserstein distance alone. `"combined"` adds other *views* of the
+            data, which are statistics of single columns, of directions and of moments. It detects
+            more kinds of misfit, says in words what is wrong, and takes larger samples.
+        bootstrap: Matters only where the statistic's null distribution depends on an estimated
+            parameter, such as a copula's `theta`. `"pivoted"` corrects each replicate for the
+            effect of its own estimate, which keeps the level nearer to the nominal one. `"plain"`
+            is the usual parametric bootstrap.
+        p: The order of the distance, any real number from 1 up: moving mass costs the length of the
+            move to the power `p`. The null must have a finite moment of this order.
+        n_resamples: The number of replicates. The smallest possible p-value is
+            `1 / (n_resamples + 1)`.
+        rng: A seed or a NumPy `Generator`, to make the replicates repeatable. The fit and the
+            data's distance do not depend on it.
+        solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
+            gradient method. One variable needs no solver.
+        accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
+            `"standard"`, and 0.1% for `"high"`.
+        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
+        early_stop: Stop once this many replicates are at least as large as the data's statistic;
+            `True` means 10. A model that fits then passes quickly, with a valid but coarser
+            p-value.
+        calibration: Replicates that `calibrate` made earlier, for the same null, number of rows and
+            columns, `test`, `p`, `solver` and `accuracy`. Nothing is then simulated for the
+            p-value, `n_resamples` and `early_stop` have no effect, and the bootstrap is the
+            calibration's own.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `GofResult`, with `pvalue`, `statistic`, the estimates in `params` and the findings in
+            `views`. It prints as a summary, and its `plot` method shows where the model fails.
+
+    Raises:
+        InputError: The data have missing or infinite values, constant or collinear columns, too few
+            or too many rows, or over 64 columns; an option is out of range; the null has another
+            dimension or no moment of order `p`; or the calibration does not suit this test.
+        InputTypeError: An argument is the wrong kind of object, or a column holds something other
+            than real numbers.
+        ModelError: The family cannot be fitted to the data or to over a tenth of the replicates, or
+            its code fails.
+
+    Warns:
+        DataWarning: Something other than the model may decide the result: coarse rounding,
+            dependent rows, a column of row numbers, columns on very different scales, or a "fully
+            specified" null that was fitted to these data. Also if the joint test passes data that
+            the combined test would plainly reject.
+        AccuracyWarning: The distance is less accurate than was asked for, which leaves the p-value
+            valid; or the calibration's grid is too coarse at the data's estimate.
+        ModelWarning: Some replicates could not be fitted, or the family's sampler or estimator
+            looks faulty.
+
+    Examples:
+        Are the four measurements of these irises jointly normal?
+
+        >>> from wgof_nb import datasets, gof
+        >>> result = gof(datasets.iris("versicolor"), "normal", n_resamples=99, rng=0)
+        >>> result.pvalue > 0.05
+        True
+
+        Test one given law, and ask what is wrong with it.
+
+        >>> from scipy import stats
+        >>> x = stats.norm([1, 0]).rvs((200, 2), random_state=0)
+        >>> result = gof(x, [stats.norm(), stats.norm()], test="combined", n_resamples=99, rng=0)
+        >>> result.pvalue
+        0.01
+        >>> result.views["worst column"].finding
+        "'x1' is shifted upwards"
     """
     method, enough = check_options(test, bootstrap, p, solver, accuracy, n_resamples, early_stop)
     given, family = as_sample(data, nan_policy=nan_policy), as_family(null)

@@ -43,7 +43,56 @@ _Pair: TypeAlias = Sequence[str | int] | None
 
 
 class GofResult:
-    """The outcome of a Wasserstein goodness-of-fit test. `gof` makes it."""
+    """The outcome of a goodness-of-fit test. `gof` makes it; do not construct one yourself.
+
+    It prints as a summary. Beyond the attributes below, `views` says what is wrong, `misfit` and
+    `contributions` say in which rows, and `plot` draws it. A *replicate* is a sample that was
+    simulated from the fitted law, and then treated as the data were.
+
+    Attributes:
+        pvalue (float): `(1 + k) / (1 + n_resamples)`, where `k` replicates have a statistic at
+            least as large as the data's. After an early stop it is `k / n_resamples`.
+        pvalue_interval (tuple[float, float]): A 95% interval for the p-value that endless
+            replicates would give.
+        statistic (float): Large values speak against the null. For the joint test it is the
+            Wasserstein distance to the power `p`, measured after standardizing if the family
+            estimates locations or scales. For the combined test it pools the evidence of all
+            `views`.
+        null_distribution (ndarray): The statistic of each replicate; infinite for one that failed.
+        params (dict): The estimated parameters, in the data's units.
+        fitted (Distribution): The fitted law, in the data's units. For a test on ranks it is the
+            fitted copula with standard normal margins.
+        test (str): `"joint"` or `"combined"`.
+        method (str): How parameters were dealt with. `"simple"`: there are none. `"group"`:
+            standardizing or ranking the data removes them all. `"bootstrap"`: they are estimated,
+            and the replicates depend on the estimates. `"hybrid"`: some are removed, and the rest
+            are estimated.
+        exact (bool): Whether the level is exact at every sample size, rather than approximate.
+        bootstrap (str | None): `"pivoted"` or `"plain"` for the methods `"bootstrap"` and
+            `"hybrid"`, and otherwise `None`.
+        cautions (tuple[str, ...]): The text of each `DataWarning` that the test gave.
+        ties (tuple[int, ...] | None): For a test on ranks, the number of values in each column that
+            repeat another; otherwise `None`.
+        n (int): The number of rows that were used.
+        dim (int): The number of columns.
+        columns (tuple[str, ...]): The columns' names, or `"x1"`, `"x2"` and so on.
+        rows (ndarray): The position in the original data of each row that was used, from 0.
+        n_omitted (int): The number of incomplete rows that were dropped.
+        p (float): The order of the distance.
+        n_resamples (int): The number of replicates behind the p-value.
+        n_failed (int): The number of replicates that failed. They count as more extreme than the
+            data.
+        stopped_early (bool): Whether `early_stop` ended the simulation.
+        calibrated (bool): Whether the replicates came from a `Calibration`.
+
+    Examples:
+        >>> from wgof_nb import datasets, gof
+        >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+        >>> result.pvalue, result.exact, result.columns
+        (0.01, True, ('duration', 'waiting'))
+        >>> result.params["mean"].round(1).tolist()
+        [3.5, 70.9]
+    """
 
     def __init__(
         self,
@@ -86,7 +135,11 @@ class GofResult:
 
     @property
     def statistic_error(self) -> float:
-        """A bound on the numerical error in the transport cost that is seldom exceeded."""
+        """A bound, seldom exceeded, on the numerical error in the distance to the power `p`.
+
+        Its first use computes the distance several more times. The printed summary shows a quicker
+        estimate of the error's size.
+        """
         return self._measurement.error.bound
 
     def _explain(self, view: str) -> Finding:
@@ -95,7 +148,17 @@ class GofResult:
 
     @cached_property
     def views(self) -> dict[str, View]:
-        """Each view's statistic, adjusted p-value and finding, from the most striking one down."""
+        """The statistics that the test pooled, by name, from the most striking one down.
+
+        A *view* measures one kind of misfit. The joint test has only `"joint"`, the Wasserstein
+        distance. The combined test adds those that apply of `"worst column"` and `"all columns"`
+        (the margins), `"radius"` (the weight of the tails), `"skewness"`, `"correlation"`,
+        `"slices"` (many fixed directions) and `"worst direction"`.
+
+        Each value is a named tuple of the view's `statistic`, its `pvalue` adjusted for the other
+        views, and its `finding`. That is a sentence on what is wrong if the test is the combined
+        one and this p-value is at most 0.05, and is otherwise empty.
+        """
         found: dict[str, View] = {}
         for index in np.argsort(-without_stronger_views(self._table), kind="stable"):
             name, pvalue = self._names[index], self._adjusted[index]
@@ -126,23 +189,44 @@ class GofResult:
 
     @property
     def contributions(self) -> FloatArray:
-        """The cost of moving each row that was used; they sum to the joint statistic.
+        """The cost of moving each used row onto the fitted law, with shape `(n,)`.
 
-        The combined test moves 512 rows at most. The others have zero here and in `misfit`.
+        The costs sum to the Wasserstein distance to the power `p`. The combined test moves at most
+        512 rows, and the others have zero here.
         """
         return self._for_every_row(self._cells.costs)
 
     @cached_property
     def misfit(self) -> FloatArray:
-        """Each row's contribution, over what 95% of null rows at the same place stay below.
+        """How unusual each used row is, with shape `(n,)`; above 1 is unusual.
 
-        Under the null about one row in twenty is above 1, in the tails as in the centre. It
-        describes the fit, and is no test of a single row. The first use solves a few null samples.
+        It is the row's entry in `contributions`, over the cost that 95% of rows at the same place
+        stay below when the null is true. So about one row in twenty is above 1 by chance, in the
+        tails as in the centre. It describes the fit, and is no test of a single row. The combined
+        test moves at most 512 rows, and the others have zero. Its first use simulates a few
+        samples.
         """
         return self._for_every_row(misfit(self._measurement, self._cells.costs))
 
     def critical_value(self, alpha: float = 0.05) -> float:
-        """The value that `statistic` must exceed for a rejection at level `alpha`."""
+        """The value that `statistic` must exceed for a rejection at level `alpha`.
+
+        Args:
+            alpha: The level, between 0 and 1.
+
+        Returns:
+            The matching upper quantile of `null_distribution`.
+
+        Raises:
+            InputError: The test stopped early, or `alpha` is out of range or below
+                `1 / (n_resamples + 1)`.
+
+        Examples:
+            >>> from wgof_nb import datasets, gof
+            >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+            >>> result.statistic > result.critical_value(0.05)
+            True
+        """
         if self.stopped_early:
             raise InputError(
                 "The test stopped early, so its replicates give no critical value. Run it again "
@@ -151,7 +235,19 @@ class GofResult:
         return critical_value(alpha, self.null_distribution)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain data that `json.dumps` takes. A failed replicate is `None`."""
+        """The result as plain data that `json.dumps` takes.
+
+        Returns:
+            A dict of the attributes other than `fitted`, `rows` and `misfit`, with the keys `null`,
+                `options`, `solver` and `accuracy` besides. Arrays become lists, and the statistic
+                of a failed replicate becomes `None`.
+
+        Examples:
+            >>> from wgof_nb import datasets, gof
+            >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+            >>> result.to_dict()["pvalue"]
+            0.01
+        """
         method = self._measurement.problem.method
         settings = {"solver": method.solver, "accuracy": method.accuracy}
         more = {name: getattr(self, name) for name in ("statistic_error", "contributions")}
@@ -169,14 +265,29 @@ class GofResult:
     ) -> "Axes | Panels":
         """Draw where the model fails: every panel in a new figure, or one of them.
 
-        - `panel`: `"view"` (for the combined test: a Q-Q plot of its main finding), `"transport"`
-          (the data over the fitted law; a Q-Q plot for one variable), `"null"` (the statistic
-          among its replicates) or `"rows"` (those of largest `misfit`).
-        - `columns`: the two for `"transport"`, by name or position; by default, the most telling.
-        - `ax`: the matplotlib `Axes` to draw one panel in, which by default is the first.
+        Args:
+            panel: The one panel to draw. `"view"`, for the combined test only, is a Q-Q plot of its
+                main finding. `"transport"` shows the data over the fitted law, or a Q-Q plot for
+                one variable. `"null"` shows the statistic among its simulated values. `"rows"`
+                shows the rows of largest `misfit`.
+            columns: The two columns for `"transport"`, by name or position. By default, those that
+                show the misfit best.
+            ax: The matplotlib `Axes` to draw one panel in. Without `panel`, the first is drawn.
 
-        It returns the panel's `Axes` or, for the whole figure, an array of them in the order above.
-        The combined test's figure has a transport panel for two to five columns only.
+        Returns:
+            The panel's `Axes` or, for the whole figure, an array of them in the order above. The
+                combined test's whole figure has a transport panel only for data with two to five
+                columns, or if `columns` is given.
+
+        Raises:
+            InputError: The panel or a column is unknown, `columns` is not two different columns, or
+                `"view"` is asked of a joint test.
+
+        Examples:
+            >>> from wgof_nb import datasets, gof
+            >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+            >>> transport, null, rows = result.plot()
+            >>> ax = result.plot("transport", columns=["waiting", "duration"])
         """
         from wgof_nb.reports.figure import plot_result
 

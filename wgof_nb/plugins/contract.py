@@ -230,14 +230,55 @@ def check_family(
     p: float = 2,
     rng: Seed = 0,
 ) -> None:
-    """Raise a `ModelError` that names the first check that `family` fails, if there is one.
+    """Check a family by simulation, for mistakes that would give a wrong p-value without an error.
 
-    - `family`: a `Family`, or a registered name.
-    - `params`, `data`: the member to check, as a dict like the one that `fit` returns, or as rows
-      to fit. With neither, a member is found by fitting made-up rows.
-    - `dim`: the number of variables; by default, the first of 2, 1, 3, 4 and 5 that works.
-    - `n`, `n_samples`, `p`: the size check runs the test at order `p` on `n_samples` samples of
-      `n` rows. It prints what a test will cost. `n_samples=0` skips it, the only slow check.
+    It draws from one law of the family, and stops at the first of these checks that fails.
+
+    - *Shapes:* `fit` returns a dict of finite values, and the sampler returns `n` finite rows.
+    - *Repeatability:* a seed fixes the draws, and the same rows get the same estimate.
+    - *Equivariance:* if the family standardizes the data, moving and stretching them moves and
+      stretches the estimates in the same way.
+    - *Recovery:* on large samples, the estimates surround the parameters that made them.
+    - *Size:* the statistic has the same distribution on data from the family as on the samples that
+      a test simulates. If this passes, the time that a test will take is printed to standard error.
+
+    Args:
+        family: A `Family`, or a name from `list_families()`.
+        params: The law to draw from, as a dict like the one that the family's `fit` returns.
+        data: Rows to fit that law to, if `params` is not given. With neither, made-up rows are
+            used.
+        dim: The number of variables. By default, that of `data`, or the first of 2, 1, 3, 4 and 5
+            that works.
+        n: The number of rows in each sample of the size check.
+        n_samples: The number of such samples. The default finds gross faults only. 0 skips the size
+            check, which is the only slow one.
+        p: The order of the Wasserstein distance in the size check.
+        rng: A seed or a NumPy `Generator`. The default is fixed, so the verdict is repeatable.
+
+    Raises:
+        ModelError: A check fails. The message names it, and says what to repair.
+        InputError: The name is unknown, an option is out of range, or `data` is unusable or
+            disagrees with `dim`.
+        InputTypeError: An argument is the wrong kind of object.
+
+    Warns:
+        ModelWarning: The rows from the family's sampler are not independent.
+
+    Examples:
+        This sampler takes the rate for the mean.
+
+        >>> from wgof_nb import parametric_family
+        >>> from wgof_nb.plugins import check_family
+        >>> confused = parametric_family(
+        ...     "exponential",
+        ...     sample=lambda params, n, rng: rng.exponential(params["rate"], n),
+        ...     fit=lambda x: {"rate": 1 / x.mean()},
+        ... )
+        >>> try:
+        ...     check_family(confused, params={"rate": 2})
+        ... except ValueError as error:
+        ...     print(str(error).partition(":")[0])
+        The family 'exponential' fails the recovery check
     """
     family = family if isinstance(family, Family) else get_family(family)
     n_samples, p = check_count("n_samples", n_samples, minimum=0), check_order(p)

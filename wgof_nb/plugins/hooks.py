@@ -16,32 +16,95 @@ from ..families.groups import Estimator, Group
 # %% ../../nbs/api/plugins/hooks.ipynb #1f1df5ff
 PROJECT = "wgof_nb"
 hookimpl = pluggy.HookimplMarker(PROJECT)
+"""The decorator that marks a plugin's functions as hooks.
+
+A plugin is a module, class or object with one or more of the functions `wgof_families`,
+`wgof_copulas`, `wgof_samplers` and `wgof_estimators`. Each takes no argument and returns a dict.
+`wgof_nb.plugins.register` adds the plugin to a process.
+
+Examples:
+    >>> from wgof_nb import get_family, hookimpl
+    >>> class Heavy:
+    ...     @hookimpl
+    ...     def wgof_families(self):
+    ...         return {"t4": lambda: get_family("t", df=4)}
+"""
 _hookspec = pluggy.HookspecMarker(PROJECT)
 
 
 @_hookspec
 def wgof_families() -> Mapping[str, Family | Callable[..., Family]] | None:
-    """Families by name. A function of keyword options serves `get_family(name, **options)`."""
+    """The hook by which a plugin offers families of laws.
+
+    Returns:
+        A dict from each name to a `Family`, or to a function of keyword options that makes one.
+            `get_family(name, **options)` calls that function.
+
+    Examples:
+        >>> from wgof_nb import get_family, hookimpl
+        >>> @hookimpl
+        ... def wgof_families():
+        ...     return {"heavy": lambda df=4: get_family("t", df=df)}
+    """
 
 
 @_hookspec
 def wgof_copulas() -> Mapping[str, type] | None:
-    """Copula classes by name, for `get_family("copula", copula=name)`."""
+    """The hook by which a plugin offers copulas, for `get_family("copula", copula=name)`.
+
+    Returns:
+        A dict from each name to a class. It is a subclass of `Copula`, or any class for which
+            `cls(theta, dim=d)` makes a copula with `sample(n, rng)`, and `cls.fit(x)` returns
+            `theta` or a copula with that attribute.
+
+    Examples:
+        >>> from wgof_nb import copulas, hookimpl
+        >>> class PositiveFrank(copulas.Frank):
+        ...     @classmethod
+        ...     def theta_range(cls, dim):
+        ...         return 0, 100
+        >>> @hookimpl
+        ... def wgof_copulas():
+        ...     return {"positive-frank": PositiveFrank}
+    """
 
 
 @_hookspec
 def wgof_samplers() -> Mapping[tuple[str, str], FamilySampler] | None:
-    """Functions `sample(params, n, rng)` by (family, name), for `get_family(family, sampler=name)`.
+    """The hook by which a plugin offers samplers, for `get_family(family, sampler=name)`.
 
-    The sampler draws the replicates, from the standardized law. `params` holds that law's
-    parameters, and `dim`.
+    Returns:
+        A dict from each pair `(family, name)` to a function `sample(params, n, rng)`, which draws
+            the test's simulated samples. It returns `n` rows from the fitted law in standard units,
+            that is, without the locations and scales that the family removes from the data.
+            `params` holds that law's parameters, and `dim`.
+
+    Examples:
+        >>> from wgof_nb import hookimpl
+        >>> def draw(params, n, rng):
+        ...     return rng.multivariate_normal(params["mean"], params["cov"], n)
+        >>> @hookimpl
+        ... def wgof_samplers():
+        ...     return {("normal", "numpy"): draw}
     """
 
 
 @_hookspec
 def wgof_estimators() -> Mapping[tuple[str, str], Estimator | Group] | None:
-    """Estimators by (family, name), for `get_family(family, estimator=name)`.
+    """The hook by which a plugin offers estimators, for `get_family(family, estimator=name)`.
 
-    A function `fit(x)` replaces the estimator of the family's shape or, if it has no shape, that of
-    its group. A `Group` replaces the group.
+    Returns:
+        A dict from each pair `(family, name)` to a function `fit(x)` that returns a dict of
+            parameters, or to a `Group`. A function replaces the family's `fit` or, if it has none,
+            the estimator of the locations and scales by which it standardizes the data. A `Group`
+            replaces that whole standardization.
+
+    Examples:
+        >>> import numpy as np
+        >>> from wgof_nb import hookimpl
+        >>> def most_likely(x):
+        ...     return {"mean": x.mean(axis=0), "cov": np.cov(x.T, ddof=0)}
+        >>> @hookimpl
+        ... def wgof_estimators():
+        ...     return {("normal", "ml"): most_likely}
     """

@@ -88,7 +88,59 @@ class ChosenReference:
 
 
 def get_family(name: str, /, **options: Any) -> Family:
-    """The registered family `name`, with these options."""
+    """Look up a family of laws by name, with options, to pass to `gof` as the null.
+
+    These are the built-in families and their options.
+
+    - `"normal"`: the multivariate normal laws. No options. Fits `mean` and `cov`.
+    - `"t"`: the elliptical t laws. `df` fixes the degrees of freedom; by default they are
+      estimated, between 1 and 1,000. `estimator` is `"ml"` (maximum likelihood, the default) or
+      `"moments"` (the mean and covariance, which needs a fixed `df` above 2). Fits `loc`, `shape`
+      and `df`.
+    - `"copula"`: a copula, with or without margins. `copula` is `"amh"` (the default), `"clayton"`,
+      `"frank"`, `"gumbel"`, `"joe"`, `"bb1"`, `"bb7"`, `"gaussian"` or `"normal"`, `"student"` or
+      `"t"`, or for two columns `"galambos"`, `"husler-reiss"` or `"plackett"`. `margins` is
+      `"ranks"`, to test the copula alone; or the law of every column, `"normal"` by default; or a
+      list with a law for each. A law is `"normal"`, `"gumbel"`, or a continuous scipy law or its
+      name. Its parameters are estimated, except those that you give, as in `stats.t(5)` or
+      `"gamma(loc=0)"`. `rotation` is 0 (the default), 90 to reflect the first variable, 270 the
+      second, or 180 all. `df` fixes the Student copula's degrees of freedom. Fits `theta`, any
+      other parameter of the copula, and those of the margins.
+    - `"gumbel-max-stable"`: Gumbel margins joined by a Gumbel copula, a model for maxima. No
+      options. Fits `loc`, `scale` and `theta`.
+    - `"gaussian-mixture"`: mixtures of normal laws. `components` is their number, 2 by default.
+      Fits `weights`, `means` and `covs`.
+    - `"scipy"`: independent columns. `margins` is a continuous scipy law or its name, `"norm"` by
+      default, or a list with one for each column. Fits scipy's parameters by maximum likelihood,
+      except those that you hold, as in `"gamma(loc=0)"` or `functools.partial(stats.gamma, loc=0)`.
+
+    Args:
+        name: A name from `list_families()`.
+        **options: The family's options. Every family also takes `sampler` and `estimator`, each the
+            name of a replacement that a plugin offers for it.
+
+    Returns:
+        The `Family`.
+
+    Raises:
+        InputError: The name is unknown, or an option has a value that the family does not take.
+        InputTypeError: The family has no such option or needs one that is missing, or an option is
+            the wrong kind of object.
+        ModelError: Two plugins provide the name, or a plugin's family or copula is faulty.
+
+    Warns:
+        ModelWarning: An installed plugin failed to load, and is skipped.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import get_family, gof
+        >>> get_family("t", df=5).options
+        {'df': 5.0, 'estimator': 'ml'}
+        >>> family = get_family("scipy", margins="lognorm(loc=0)")
+        >>> x = stats.lognorm(0.5).rvs(100, random_state=0)
+        >>> sorted(gof(x, family, n_resamples=19, rng=0).params)
+        ['loc', 's', 'scale']
+    """
     source = registry().get("family", name)
     accepted, own, parts = _option_names(source), dict(options), {}
     for kind in ("sampler", "estimator"):
@@ -117,7 +169,19 @@ def get_family(name: str, /, **options: Any) -> Family:
 
 
 def list_families() -> list[str]:
-    """The names of the registered families."""
+    """The names that `get_family` and `gof` know, both built in and from plugins.
+
+    Returns:
+        The names, in alphabetical order.
+
+    Warns:
+        ModelWarning: An installed plugin failed to load, and is skipped.
+
+    Examples:
+        >>> from wgof_nb import list_families
+        >>> "gaussian-mixture" in list_families()
+        True
+    """
     return list(registry().providers("family"))
 
 

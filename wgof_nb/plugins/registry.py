@@ -145,10 +145,39 @@ def _origin(plugin: object) -> set[str]:
 
 
 def register(plugin: object, name: str | None = None) -> str:
-    """Add a plugin to this process, and return its name: by default, its module's or class's.
+    """Add a plugin's families, copulas, samplers and estimators to this process.
 
     A plugin replaces an earlier one with the same name and place of definition whose offers it
-    repeats, so a notebook cell can be run again.
+    repeats, so a notebook cell can be run again. An installed package needs no call: it names its
+    plugin in the entry-point group `wgof_nb`.
+
+    Args:
+        plugin: A module, class or object with one or more of the functions `wgof_families`,
+            `wgof_copulas`, `wgof_samplers` and `wgof_estimators`, each marked with `hookimpl`. They
+            are called once, now.
+        name: The plugin's name; by default, that of its module or class.
+
+    Returns:
+        The name to give to `unregister`. It ends in a number if another plugin has `name`.
+
+    Raises:
+        ModelError: The plugin has no hook, a hook fails or returns something unusable, or another
+            plugin already provides one of its names.
+
+    Warns:
+        ModelWarning: An installed plugin failed to load, and is skipped.
+
+    Examples:
+        >>> from wgof_nb import get_family, hookimpl, list_families
+        >>> from wgof_nb.plugins import register, unregister
+        >>> class Heavy:
+        ...     @hookimpl
+        ...     def wgof_families(self):
+        ...         return {"t4": lambda: get_family("t", df=4)}
+        >>> name = register(Heavy())
+        >>> name, "t4" in list_families()
+        ('Heavy', True)
+        >>> unregister(name)
     """
     if name is None:
         name = plugin.__name__ if ismodule(plugin) or isclass(plugin) else type(plugin).__name__
@@ -173,7 +202,25 @@ def register(plugin: object, name: str | None = None) -> str:
 
 
 def unregister(name: str) -> None:
-    """Remove the plugin that `register` gave this name."""
+    """Remove a plugin, and all that it provides, from this process.
+
+    Args:
+        name: The name that `register` returned, or that of an installed plugin's entry point.
+
+    Raises:
+        InputError: No plugin has this name, or it is the built-in one.
+
+    Examples:
+        >>> from wgof_nb import get_family, hookimpl, list_families
+        >>> from wgof_nb.plugins import register, unregister
+        >>> class Heavy:
+        ...     @hookimpl
+        ...     def wgof_families(self):
+        ...         return {"t4": lambda: get_family("t", df=4)}
+        >>> unregister(register(Heavy()))
+        >>> "t4" in list_families()
+        False
+    """
     if name == hooks.PROJECT:
         raise InputError("The built-in families cannot be removed.")
     del registry().plugins[check_choice("plugin", name, registry().plugins)]

@@ -72,16 +72,72 @@ def power(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> PowerResult:
-    """The rate at which each test rejects `null`, on `n_samples` samples of `n` rows.
+    """Estimate how often tests reject `null`, on samples from a law of your choice.
 
-    - `alternative`: the fully specified law of the samples; or, for a curve, a dict from numbers
-      to such laws.
-    - `tests`: `"combined"`; `"w1"` and `"w2"`, the joint test at each order; or rivals: the names
-      of functions in `wgof_nb.classical`, and `"mardia_kurtosis"`. `"mardia"` is his skewness test.
-    - `bootstrap`: as for `gof`.
-    - `n_resamples`: the replicates behind a null distribution. The default is 1,999; or 499 at each
-      point of a grid; or at most 199 for each sample, if the family has several shape parameters.
-    - `calibrations`: null distributions that are already made, at most one for each test.
+    If that law belongs to the null, the rate is the test's real level; otherwise it is its power.
+    All the tests see the same samples, so a difference between two rates is more precise than
+    either.
+
+    Args:
+        null: The model. A *family* has parameters, which are estimated: a name from
+            `list_families()`, a `Family` (see `get_family` and `parametric_family`), an unfrozen
+            scipy law such as `stats.gamma` or a list of them, or a scikit-learn density estimator.
+            A *fully specified law* has none: a `Distribution`, a frozen scipy law such as
+            `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
+            `sample(n, rng)` that returns `n` rows. A copula, or a copula class to fit, is tested on
+            the ranks of the columns.
+        alternative: The law of the samples: a `Distribution`, a frozen scipy law such as
+            `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
+            `sample(n, rng)` that returns `n` rows. For a power curve, a dict from numbers to such
+            laws.
+        n: The number of rows in each sample.
+        tests: One name or several. `"w1"` and `"w2"` are the joint test of `gof` with `p=1` and
+            `p=2`, and `"combined"` is its combined test. For normality there are also
+            `"henze_zirkler"`, `"royston"`, `"mardia"` (skewness), `"mardia_kurtosis"`, `"energy"`
+            and `"bhep"`; for one given normal law, `"rippl_munk_sturm"`; and for a fully specified
+            law, `"khmaladze"`.
+        bootstrap: Matters only where the statistic's null distribution depends on an estimated
+            parameter, such as a copula's `theta`. `"pivoted"` corrects each replicate for the
+            effect of its own estimate, which keeps the level nearer to the nominal one. `"plain"`
+            is the usual parametric bootstrap.
+        alpha: The level. A test rejects if its p-value is at most this.
+        n_samples: The number of samples from each alternative.
+        n_resamples: The number of replicates, which are samples simulated under the null. By
+            default all samples share 1,999. If the null distribution depends on one estimated
+            number, they share 499 at each of up to seven values of it. If it depends on several, or
+            on ties, each sample gets up to 199 of its own.
+        calibrations: Null distributions from `calibrate` to use in place of new replicates, at most
+            one for each of `"w1"`, `"w2"` and `"combined"`.
+        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
+        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
+            threads that use every core. A process pool must not start its workers by `"fork"`.
+        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
+            a notebook.
+
+    Returns:
+        A `PowerResult`, with each test's `rate`, its 95% `interval`, and a `plot` method.
+
+    Raises:
+        InputError: A test is unknown or does not apply to this null, the dimensions disagree, an
+            option is out of range, `n_resamples` is too small for `alpha`, or a calibration does
+            not suit its test.
+        InputTypeError: An argument is the wrong kind of object, such as a family for `alternative`.
+        ModelError: The null cannot be fitted to some sample, or to over a tenth of the replicates.
+
+    Warns:
+        AccuracyWarning: The solver did not converge on some samples, or the null distribution
+            changes too fast with the estimated number to be interpolated.
+        ModelWarning: Some replicates could not be fitted, or a sampler or estimator looks faulty.
+
+    Examples:
+        How often do two tests of normality notice that 50 values are exponential?
+
+        >>> from scipy import stats
+        >>> from wgof_nb import power
+        >>> tests = ["w2", "henze_zirkler"]
+        >>> study = power("normal", stats.expon(), n=50, tests=tests, n_samples=40, rng=0)
+        >>> study.rate["w2"] > 0.9
+        True
     """
     family, (at, laws), names = as_family(null), _as_laws(alternative), _as_names(tests)
     n, n_samples = check_count("n", n), check_count("n_samples", n_samples)

@@ -28,9 +28,30 @@ def _interval(pvalues: FloatArray, alpha: float, n_shared: int | None) -> tuple[
     below, above = math.hypot(rate - low, rate - stricter), math.hypot(high - rate, laxer - rate)
     return max(rate - below, 0.0), min(rate + above, 1.0)
 
-# %% ../../nbs/api/studies/rates.ipynb #964b0b24
+# %% ../../nbs/api/studies/rates.ipynb #0c858762
 class PowerResult:
-    """Rejection rates at level `alpha`, by test. `power` makes it."""
+    """The rejection rates of one or more tests. `power` makes it; do not construct one yourself.
+
+    It prints as a table. Below, `k` is the number of laws if `alternative` was a dict.
+
+    Attributes:
+        rate (dict): For each test's name, the share of samples that it rejected: a number, or an
+            array of shape `(k,)`.
+        interval (dict): For each test, a 95% interval for its rate: a pair, or an array of shape
+            `(k, 2)`. It allows for the finite numbers of samples and of shared null replicates.
+        pvalues (dict): For each test, the p-value of each sample, with shape `(n_samples,)` or
+            `(k, n_samples)`.
+        alpha (float): The level.
+        at (ndarray | None): The keys of `alternative`, or `None` if it was one law.
+
+    Examples:
+        >>> from scipy import stats
+        >>> from wgof_nb import power
+        >>> laws = {df: stats.t(df) for df in (3, 10, 30)}
+        >>> curve = power("normal", laws, n=50, n_samples=40, n_resamples=99, rng=0)
+        >>> curve.at.tolist(), curve.interval["w2"].shape
+        ([3.0, 10.0, 30.0], (3, 2))
+    """
 
     def __init__(
         self,
@@ -51,7 +72,21 @@ class PowerResult:
             self.pvalues[test] = rows[0] if at is None else rows
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each test's curve with its band or, for one alternative, its rate and interval."""
+        """Draw each test's power curve with its 95% band or, for one law, its rate and interval.
+
+        Args:
+            ax: The matplotlib `Axes` to draw in. By default a new figure is made.
+
+        Returns:
+            The `Axes` that were drawn in.
+
+        Examples:
+            >>> from scipy import stats
+            >>> from wgof_nb import power
+            >>> laws = {df: stats.t(df) for df in (3, 10, 30)}
+            >>> curve = power("normal", laws, n=50, n_samples=40, n_resamples=99, rng=0)
+            >>> ax = curve.plot()
+        """
         from wgof_nb.reports.curves import draw_rates
 
         ax = draw_rates(self.at, self.rate, self.interval, self.alpha, ax)
