@@ -1,9 +1,8 @@
-"""The README's and the tutorials' examples run as written, from a wheel, outside the checkout."""
+"""The README's and the manual's examples run as written, from a wheel, each in an empty folder."""
 
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -14,8 +13,40 @@ import pytest
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
+NBS = ROOT / "nbs"
 README = (ROOT / "README.md").read_text(encoding="utf-8")
-PAGES = [ROOT / "nbs/index.ipynb", ROOT / "nbs/choosing.ipynb", *ROOT.glob("nbs/tutorials/*.ipynb")]
+PAGES = [NBS / f"{name}.ipynb" for name in ("index", "choosing", "method")]
+PAGES += sorted(NBS.glob("tutorials/*.ipynb"))
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+NEEDS_A_CLONE = re.compile(r"^(?:make|git|cd|pip install) .*\n", re.M)
+
+# The copy is saved with its outputs, for comparison with the stored ones.
+RUN_PAGE = """
+from execnb.shell import CaptureShell
+CaptureShell().execute("page.ipynb", "page.ipynb", exc_stop=True)
+"""
+
+# An editable install of the checkout could supply a module that the wheel lacks.
+PRINT_SOURCES = """
+import sys
+for name, module in list(sys.modules.items()):
+    if name.partition(".")[0] == "wgof_nb":
+        print("loaded from", module.__file__)
+"""
+
+
+def blocks(language, markdown):
+    return re.findall(rf"```{language}\n(.*?)```", markdown, re.S)
+
+
+def prose_of(page):
+    cells = json.loads(page.read_text(encoding="utf-8"))["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+
+
+def numbered(examples):
+    assert examples
+    return [pytest.param(example, id=str(number)) for number, example in enumerate(examples, 1)]
 
 
 @pytest.fixture(scope="module")
@@ -25,43 +56,61 @@ def site(tmp_path_factory):
     shutil.copytree(ROOT / "wgof_nb", source / "wgof_nb")
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
-    pip = [sys.executable, "-m", "pip", "--quiet"]
-    subprocess.run([*pip, "wheel", "--no-deps", "-w", wheels, source], check=True)
-    subprocess.run([*pip, "install", "--no-deps", "-t", target, *wheels.iterdir()], check=True)
+    subprocess.run([*PIP, "wheel", "--no-deps", "-w", wheels, source], check=True)
+    subprocess.run([*PIP, "install", "--no-deps", "-t", target, *wheels.iterdir()], check=True)
     return target
 
 
-def run(site, *command):
-    environment = os.environ | {"PYTHONPATH": str(site), "MPLBACKEND": "agg"}
-    done = subprocess.run(command, cwd=site, env=environment, capture_output=True, text=True)
+def run(site, folder, *command):
+    environment = os.environ | {
+        "PATH": f"{site / 'bin'}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": str(site),
+        "MPLBACKEND": "agg",
+    }
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
 
-def test_the_wheel_is_what_gets_imported(site):
-    found = run(site, sys.executable, "-c", "import wgof_nb; print(wgof_nb.__file__)")
-    assert Path(found.strip()).is_relative_to(site)
+def run_python(site, folder, code):
+    output = run(site, folder, sys.executable, "-c", code + PRINT_SOURCES)
+    sources = re.findall(r"^loaded from (.*)", output, re.M)
+    assert sources
+    assert [source for source in sources if not Path(source).is_relative_to(site)] == []
+    return output
+
+
+@pytest.mark.parametrize("code", numbered(blocks("python", README)))
+def test_the_python_in_the_readme(site, tmp_path, code):
+    assert "p-value" in run_python(site, tmp_path, code)
 
 
 @pytest.mark.parametrize(
-    "code", re.findall(r"```python\n(.*?)```", README, re.S), ids=["first", "compare", "own model"]
+    "script", numbered(list(filter(str.strip, blocks("sh", NEEDS_A_CLONE.sub("", README)))))
 )
-def test_the_python_in_the_readme(site, code):
-    assert "p-value" in run(site, sys.executable, "-c", code)
+def test_the_commands_in_the_readme(site, tmp_path, script):
+    assert "p-value" in run(site, tmp_path, "sh", "-ec", script)
+    for figure in re.findall(r"--plot (\S+)", script):
+        assert (tmp_path / figure).stat().st_size
 
 
-def test_the_commands_in_the_readme(site):
-    for line in re.findall(r"^wgof (.*)", README, re.M):
-        arguments, _, target = line.partition(" > ")
-        output = run(site, site / "bin" / "wgof", *shlex.split(arguments, comments=True))
-        if target:
-            (site / target.split()[0]).write_text(output, encoding="utf-8")
-    assert "p-value" in output
-    assert (site / "fit.png").stat().st_size
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_cell_of_a_page(site, tmp_path, page):
+    shutil.copy(page, tmp_path / "page.ipynb")
+    run_python(site, tmp_path, RUN_PAGE)
 
 
-@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.stem)
-def test_every_cell_of_a_page(site, page):
-    cells = json.loads(page.read_text(encoding="utf-8"))["cells"]
-    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    assert "finished" in run(site, sys.executable, "-c", f"{code}\nprint('finished')")
+def test_the_package_that_the_plugin_tutorial_ships(site, tmp_path):
+    prose = prose_of(NBS / "tutorials/04_plugins.ipynb")
+    (module,), (settings,) = blocks("python", prose), blocks("toml", prose)
+    source, installed = tmp_path / "source", tmp_path / "installed"
+    source.mkdir()
+    (source / "lifetimes.py").write_text(module, encoding="utf-8")
+    (source / "pyproject.toml").write_text(settings, encoding="utf-8")
+    subprocess.run([*PIP, "install", "--no-deps", "-t", installed, source], check=True)
+    code = (
+        "from wgof_nb import datasets, gof\n"
+        "print(gof(datasets.faithful(), 'exponential', n_resamples=19, rng=0))"
+    )
+    # Python finds the plugin in its working folder, which keeps it from the other tests.
+    assert "group test, exact level" in run_python(site, installed, code)
