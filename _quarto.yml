@@ -14,6 +14,7 @@ website:
         contents:
           - tutorials/*.ipynb
           - choosing.ipynb
+          - families.ipynb
       - section: Studies
         contents: studies/*.ipynb
       - section: The paper

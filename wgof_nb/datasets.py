@@ -97,7 +97,8 @@ def maxima() -> FloatArray:
     From the R package `evir` (McNeil, Stephenson and Pfaff).
 
     Returns:
-        An array of shape `(292, 2)`, in order of time. A loss is a negated log-return.
+        An array of shape `(292, 2)`, in which a loss is a negated log-return. The rows are in order
+            of time, and are not independent, since turbulent months come in runs.
 
     Examples:
         >>> from wgof_nb.datasets import maxima
