@@ -141,8 +141,12 @@ website:
               - api/statistics/misfit.ipynb
           - section: Reports
             contents:
+              - api/reports/digits.ipynb
+              - api/reports/layout.ipynb
+              - api/reports/parameters.ipynb
               - api/reports/summary.ipynb
               - api/reports/labels.ipynb
+              - api/reports/ticks.ipynb
               - api/reports/curves.ipynb
               - api/reports/nulls.ipynb
               - api/reports/transport.ipynb

@@ -12,24 +12,27 @@ from study import ALPHA, NOMINAL_LEVELS, level_band, load
 from wgof_nb.reports.curves import draw_rates
 from wgof_nb.reports.labels import LOOKS
 
+WRAP_AT = 45  # characters: a longer cell wraps, which leaves the short columns their room
+
 
 def power_panel(name, ax):
     result, experiment = load(name), EXPERIMENTS[name]
     draw_rates(result["settings"]["at"], result["rate"], result["interval"], ALPHA, ax)
     ax.get_legend().remove()
     ax.set(title=experiment.title, xlabel=experiment.axis)
+    ax.set_ylabel(f"rejection rate, $n = {result['settings']['n']}$")
 
 
 def level_panel(name, ax):
     """Real against nominal level, over the band in which a correct test falls 95 times in 100."""
     result = load(name)
     band = level_band(result["settings"], NOMINAL_LEVELS, 0.95)
-    ax.fill_between(NOMINAL_LEVELS, *band, color="grey", alpha=0.3, linewidth=0)
+    ax.fill_between(NOMINAL_LEVELS, *band, color="grey", alpha=0.3, lw=0, label="an exact test")
     ax.axline((0, 0), slope=1, color="grey", linewidth=0.8)
     for test in WASSERSTEIN:
         label, color, marker, _ = LOOKS[test]
         ax.plot(NOMINAL_LEVELS, result["real_level"][test], marker, color=color, ms=3, label=label)
-    title = f"Level, $d = {result['settings']['dim']}$"
+    title = "Level, $n = {n}$, $d = {dim}$".format(**result["settings"])
     ax.set(title=title, xlabel="nominal level", ylabel="real level", xlim=(0, 1), ylim=(0, 1))
 
 
@@ -40,15 +43,16 @@ def critical_panel(name, test, ax):
     grid = result["settings"]["grid"]
     ax.errorbar(grid, curve["raw"], errors, fmt="ko", mfc="white", lw=0.8, label="raw quantile")
     ax.plot(curve["at"], curve["smoothed"], color="#D55E00", label="smoothed")
-    ax.set(title=look.label, xlabel=r"$\psi$", ylabel="5% critical value")
+    ylabel = f"5% critical value, $n = {result['settings']['n']}$"
+    ax.set(title=look.label, xlabel=r"$\psi$", ylabel=ylabel)
 
 
 def figure(*panels, columns=3):
     """Lettered panels and one legend. Each is an experiment's name or `(function, *arguments)`."""
     columns = min(columns, len(panels))
     rows = math.ceil(len(panels) / columns)
-    size = (max(3.3 * columns, 5.5), 2.6 * rows + 0.5)
-    canvas, legend = plt.figure(figsize=size, dpi=60, layout="constrained"), {}
+    size = (max(3.3 * columns, 5.5), 2.7 * rows + 0.6)
+    canvas, legend = plt.figure(figsize=size, dpi=80, layout="constrained"), {}
     for index, panel in enumerate(panels):
         draw, *arguments = (power_panel, panel) if isinstance(panel, str) else panel
         ax = canvas.add_subplot(rows, columns, index + 1)
@@ -60,7 +64,7 @@ def figure(*panels, columns=3):
         legend.values(),
         legend,
         loc="outside lower center",
-        ncols=columns + 2,
+        ncols=columns + 1 + (columns == 1),
         frameon=False,
         fontsize="small",
     )
@@ -68,7 +72,9 @@ def figure(*panels, columns=3):
 
 
 def table(header, rows):
-    lines = [header, ["---"] * len(header), *rows]
+    # Quarto shares out a wide table's width by the number of dashes under each heading.
+    longest = (max(len(str(cell)) for cell in column) for column in zip(header, *rows, strict=True))
+    lines = [header, [":---" + "-" * min(length, WRAP_AT) for length in longest], *rows]
     return Markdown("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines))
 
 

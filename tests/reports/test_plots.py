@@ -1,5 +1,6 @@
 """The diagnosis behind `result.plot()`, the figures, and the HTML summaries."""
 
+import itertools
 import subprocess
 import sys
 import time
@@ -12,10 +13,12 @@ import pytest
 from matplotlib.quiver import Quiver
 from scipy import stats
 
-from wgof_nb import calibrate, datasets, gof, parametric_family
+from wgof_nb import calibrate, datasets, gof, parametric_family, power
 from wgof_nb.distributions import Mixture, Normal
 from wgof_nb.errors import InputError, InputTypeError, ModelWarning
 from wgof_nb.families import Family
+from wgof_nb.reports.nulls import draw_null
+from wgof_nb.reports.ticks import set_readable_ticks
 from wgof_nb.statistics.statistic import Statistic
 from wgof_nb.studies.rates import PowerResult
 
@@ -177,7 +180,7 @@ def test_users_text_stays_literal_with_a_sampler_for_a_null():
     assert HOSTILE in ax.figure.get_suptitle()
     page = result._repr_html_()
     assert "<script>" not in page
-    assert page.count("&lt;script&gt;") == 2
+    assert page.count("&lt;script&gt;") == 3  # the null, the columns, and the heading of loc
 
 
 def test_the_null_panel_copes_with_early_stops_failures_and_far_statistics():
@@ -264,3 +267,66 @@ def test_plotting_takes_less_time_than_the_default_test():
     ax.figure.canvas.draw()
     assert time.process_time() - tested < tested - start
     assert ax.get_xlabel() == "duration"
+
+
+def assert_ticks_are_readable(ax):
+    ax.figure.canvas.draw()
+    low, high = sorted(ax.get_xlim())
+    shown = [label for label in ax.get_xticklabels() if low <= label.get_position()[0] <= high]
+    assert len({label.get_text() for label in shown}) == len(shown) >= 2
+    for left, right in itertools.pairwise(label.get_window_extent() for label in shown):
+        assert left.x1 + 2 < right.x0
+    return shown
+
+
+@pytest.mark.parametrize("inches", [2.5, 6])
+@pytest.mark.parametrize(
+    ("low", "span"),
+    [(0, 1), (0, 175e3), (-4e6, 9e6), (2e-5, 7e-5), (2000, 3e-3), (1e9, 6), (0, 1e-12), (0, 4e15)],
+)
+def test_ticks_keep_apart_and_say_where_they_are_in_any_units(low, span, inches):
+    ax = plt.subplots(figsize=(inches, 1))[1]
+    ax.set(xlim=(low, low + span), yticks=[])
+    set_readable_ticks(ax, "x")
+    shown = assert_ticks_are_readable(ax)
+    if 1e-6 < span < 1e8 and low < 1e8:
+        assert not ax.xaxis.get_offset_text().get_text()
+        for label in shown:
+            written = float(label.get_text().replace(",", "").replace("\N{MINUS SIGN}", "-"))
+            assert written == pytest.approx(label.get_position()[0], abs=span * 1e-6)
+    else:
+        assert "10^" in ax.xaxis.get_offset_text().get_text()
+
+
+def test_every_panel_is_readable_on_incomes_with_long_names():
+    names = [f"{'household income after housing costs, ' * 4}wave {k}" for k in (1, 2)]
+    table = pd.DataFrame(normal(200, 2) * 9e4 + 3e5, columns=names)
+    panels = quick(table, test="combined", n_resamples=19).plot()
+    for ax in panels:
+        assert_ticks_are_readable(ax)
+    assert panels[1].get_ylabel().split()[-2:] == ["wave", "2"]
+    assert "95% of rows stay below 1" in panels[-1].get_xlabel()
+
+
+@pytest.mark.parametrize(
+    ("statistic", "expected"),
+    [
+        (17.338, "5% critical value 17.31 | data 17.34"),
+        (17.312, "5% critical value 17.3 | data 17.3, a tie: not rejected"),
+        (12.345, "5% critical value 17.3 | data 12.3"),
+    ],
+)
+def test_the_legend_tells_the_data_from_the_critical_value(statistic, expected):
+    ax = plt.subplots()[1]
+    draw_null(ax, np.linspace(1, 17.312, 19), "statistic", 0.05, statistic)
+    assert legend(ax).endswith(expected)
+
+
+@pytest.mark.parametrize("alternative", [stats.t(3), {1e5: stats.t(3), 9e5: stats.t(9)}])
+def test_power_says_what_was_tested_and_labels_its_level(alternative):
+    result = power("normal", alternative, n=30, alpha=0.1, n_samples=5, n_resamples=19, rng=0)
+    ax = result.plot()
+    for text in (ax.get_title(), str(result), result._repr_html_()):
+        assert "5 samples of n = 30 rows" in text
+        assert "Null hypothesis: normal" in text
+    assert "level of the tests, 10%" in legend(ax)

@@ -213,7 +213,8 @@ class Calibration:
         parts = [
             repr(settings["family"]),
             *(f"{name}={value!r}" for name, value in settings["options"].items()),
-            *(f"{name}={settings[name]:g}" for name in ("n", "dim", "p")),
+            *(f"{name}={settings[name]:.12g}" for name in ("n", "dim", "p")),
+            *["test='combined'"] * (settings.get("test") == "combined"),
             f"n_resamples={self.n_resamples}",
             *(f"{name} from {at[0]:g} to {at[-1]:g}" for name, at in self.grid.items()),
         ]

@@ -21,7 +21,7 @@ from ..inputs.sample import as_sample
 from ..inputs.values import Seed, quoted
 from ..plugins.lookup import as_family
 from ..reports.ranking import Row, ranking_as_html, ranking_as_text
-from ..reports.summary import name_with_options, plain
+from ..reports.summary import Summary, name_with_options, plain
 from ..simulation.engine import Engine, SharedBar, progress_bar
 
 if TYPE_CHECKING:
@@ -78,6 +78,9 @@ class Comparison:
         ]
         return tested + [Row(label, f"Not tested. {why}") for label, why in self.failures.items()]
 
+    def _summaries(self) -> dict[str, Summary]:
+        return {label: result._summary() for label, result in self.results.items()}
+
     def _cautions(self) -> list[str]:
         labels: dict[str, list[str]] = {}
         for label, result in self.results.items():
@@ -129,10 +132,10 @@ class Comparison:
         return draw_candidates(self._rows(), ax)
 
     def __repr__(self) -> str:
-        return ranking_as_text(self._rows(), self._cautions())
+        return ranking_as_text(self._rows(), self._summaries(), self._cautions())
 
     def _repr_html_(self) -> str:
-        return ranking_as_html(self._rows(), self._cautions())
+        return ranking_as_html(self._rows(), self._summaries(), self._cautions())
 
 # %% ../../nbs/api/inference/compare.ipynb #e796e7d4
 def _label(null: object) -> str:

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, shortened
+from .digits import number, pvalue_text
+from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, wrapped
 from .ranking import Row
 
 # %% ../../nbs/api/reports/candidates.ipynb #da59eedb
@@ -24,16 +25,20 @@ def draw_candidates(rows: Sequence[Row], ax: Axes | None) -> Axes:
     excess = [max(row.excess or 0.0, 0.0) for row in rows]
     is_rejected = np.array([row.pvalue is not None and row.pvalue <= 0.05 for row in rows])
     bars = ax.barh(places, excess, 0.6, color=np.where(is_rejected, UNUSUAL, USUAL).tolist())
-    notes = ["not tested" if row.pvalue is None else f"p = {row.pvalue:.3g}" for row in rows]
+    notes = [
+        "not tested" if row.pvalue is None else f"p = {pvalue_text(row.pvalue)}" for row in rows
+    ]
     notes = [
         note + ", rejected" * bool(flag) for note, flag in zip(notes, is_rejected, strict=True)
     ]
     ax.bar_label(bars, notes, padding=4, fontsize="small")
-    ax.set_yticks(places, [shortened(row.label, 40) for row in rows], **LITERAL)
+    ax.set_yticks(places, [wrapped(row.label, 28) for row in rows], **LITERAL)
     ax.set_xscale("symlog", linthresh=_LINEAR_UP_TO, linscale=1)
-    end = 5 * max(*excess, 2)
-    ticks = [tick for tick in (0, 1, 2, 3, 5, 10, 20, 50, 100, 1000) if tick < end]
-    ax.set_xticks(ticks, list(map(str, ticks)))
+    end = 8 * max(*excess, 2)  # room for the longest bar's note
+    ticks = [tick for tick in (0, 2, 5, 10, 20, 50, 100) if tick < end]
+    ticks = ticks if end < 1000 else [0, 5, 100, *(10**k for k in (4, 6, 8) if 10**k < end)]
+    ax.set_xticks(ticks, list(map(number, ticks)))
     ax.set(xlim=(0, end), ylim=(len(rows) - 0.4, -0.6))
-    ax.set_xlabel("misfit of the worst view, in null standard deviations")
+    ax.set_xlabel("excess: how far the worst view stands out,\nin null standard deviations")
+    ax.set_title("Candidates, from the best fit down", fontsize="medium")
     return ax

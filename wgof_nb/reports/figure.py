@@ -19,10 +19,12 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..inputs.values import check_choice
-from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, shortened
+from .digits import counted, number, pvalue_text
+from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, wrapped
 from .nulls import draw_null, statistic_label
 from .quantiles import Quantiles, draw_finding
 from .summary import Summary, name_with_options
+from .ticks import set_readable_ticks
 from .transport import Plan, draw_moves, draw_quantiles
 from ..statistics.misfit import UNUSUAL_SHARE, telling_pairs
 
@@ -38,7 +40,7 @@ def _draw_statistic(ax: Axes, result: Summary) -> None:
         result.statistic,
     )
     stopped = ", stopped early" if result.stopped_early else ""
-    ax.set_title(f"p-value {result.pvalue:.3g}{stopped}", fontsize="medium")
+    ax.set_title(f"p-value {pvalue_text(result.pvalue)}{stopped}", fontsize="medium")
 
 
 def _draw_worst_rows(ax: Axes, plan: Plan) -> None:
@@ -48,9 +50,16 @@ def _draw_worst_rows(ax: Axes, plan: Plan) -> None:
     ax.axvline(1, color="black", linestyle=":")
     ax.set_yticks(places, [str(row) for row in plan.rows[worst]], fontsize="small")
     ax.set_ylim(len(worst) - 0.4, -0.6)
-    ax.set(xlabel="cost / usual limit at that place", ylabel="row (from 0)")
+    ax.set(
+        xlabel="misfit (if the model is right,\n95% of rows stay below 1)", ylabel="row (from 0)"
+    )
+    set_readable_ticks(ax, "x")
     count, expected = np.count_nonzero(plan.misfit > 1), UNUSUAL_SHARE * len(plan.rows)
-    ax.set_title(f"{count:,} unusual; about {expected:,.0f} expected by chance", fontsize="small")
+    ax.set_title(
+        f"The rows that fit worst\n{number(count)} of {number(len(plan.rows))} are above 1 "
+        f"(by chance: {number(expected, 1)})",
+        fontsize="small",
+    )
 
 # %% ../../nbs/api/reports/figure.ipynb #ce36cb2b
 _Lazy: TypeAlias = Callable[[], Plan]
@@ -123,12 +132,12 @@ def plot_result(
         return axes
 
     large = len(painters["view"] + painters["transport"])
-    figure = plt.figure(figsize=(5.5 + 4 * large, 5.2), layout="constrained")
+    figure = plt.figure(figsize=(5.5 + 4 * large, 5.6), layout="constrained")
     grid = figure.add_gridspec(2, large + 1, width_ratios=[*[1.5] * large, 1])
     cells = [*(grid[:, index] for index in range(large)), grid[0, -1], grid[1, -1]]
     panels = [figure.add_subplot(cell) for cell in cells]
     for paint, axes in zip(itertools.chain(*painters.values()), panels, strict=True):
         paint(axes)
-    null = shortened(name_with_options(result.null, result.options), 80)
-    figure.suptitle(f"Null hypothesis: {null}", **LITERAL)
+    null = wrapped(name_with_options(result.null, result.options), 75)
+    figure.suptitle(f"Null hypothesis: {null}; {counted(result.n, 'row')}", **LITERAL)
     return np.array(panels, dtype=object)

@@ -13,14 +13,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..inputs.values import FloatArray
-from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, shortened
-from .summary import name_with_options
+from .digits import counted, told_apart
+from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, wrapped
+from .summary import distance_name, name_with_options
+from .ticks import set_readable_ticks
 from ..simulation.pvalues import critical_value
 
 # %% ../../nbs/api/reports/nulls.ipynb #16771941
 def statistic_label(test: str, p: float) -> str:
     """The name of a test's statistic, for an axis."""
-    return f"statistic $W_{{{p:g}}}^{{{p:g}}}$" if test == "joint" else "combined statistic"
+    return distance_name(p) if test == "joint" else "combined statistic"
 
 
 def _draw_histogram(ax: Axes, replicates: FloatArray) -> tuple[float, float]:
@@ -31,9 +33,9 @@ def _draw_histogram(ax: Axes, replicates: FloatArray) -> tuple[float, float]:
     notes = "".join(f", {count} {why}" for why, count in left_out.items() if count)
     span = min(low, 0.98 * shown.max()), shown.max()
     counts, edges = np.histogram(shown, int(np.clip(np.sqrt(len(shown)), 5, 40)), span)
-    label = f"{len(replicates):,} null samples{notes}"
+    label = counted(len(replicates), "null sample") + notes
     ax.stairs(counts, edges, fill=True, color=USUAL, alpha=0.55, label=label)
-    ax.set_ylim(0, 1.7 * counts.max())  # room for the legend
+    ax.set_ylim(0, 1.85 * counts.max())  # room for the legend
     return span
 
 
@@ -46,17 +48,20 @@ def draw_null(
 ) -> None:
     """Draw `replicates`, with their critical value at level `alpha` and the data's `statistic`."""
     low, high = _draw_histogram(ax, replicates)
-    if alpha is not None and np.isfinite(critical := critical_value(alpha, replicates)):
-        label = f"{100 * alpha:g}% critical value {critical:.3g}"
-        ax.axvline(critical, ymax=0.62, color="black", linestyle=":", label=label)
+    critical = np.inf if alpha is None else critical_value(alpha, replicates)
+    critical_text, data_text = told_apart(critical, critical if statistic is None else statistic)
+    if alpha is not None and np.isfinite(critical):
+        label = f"{100 * alpha:g}% critical value {critical_text}"
+        ax.axvline(critical, ymax=0.57, color="black", linestyle=":", label=label, zorder=3)
     if statistic is not None and statistic <= high + 5 * (high - low):
-        ax.axvline(statistic, ymax=0.62, color=UNUSUAL, lw=2, label=f"data {statistic:.3g}")
+        label = f"data {data_text}" + ", a tie: not rejected" * bool(statistic == critical)
+        ax.axvline(statistic, ymax=0.57, color=UNUSUAL, lw=2, label=label)
     elif statistic is not None:
-        edge, label = high + (high - low) / 2, f"data {statistic:.3g}, off the scale"
+        edge, label = high + (high - low) / 2, f"data {data_text}, off the scale"
         ax.plot(edge, 0.3 * ax.get_ylim()[1], ">", color=UNUSUAL, markersize=9, label=label)
-    ax.set(xlabel=name, ylabel="samples")
-    ax.locator_params(nbins=5)
-    ax.locator_params(axis="y", integer=True)
+    ax.set(xlabel=name, ylabel="null samples")
+    set_readable_ticks(ax, "x")
+    ax.locator_params(axis="y", nbins=5, integer=True)
     ax.legend(loc="upper right", frameon=False, fontsize="small", labelspacing=0.25)
 
 # %% ../../nbs/api/reports/nulls.ipynb #b68fe21b
@@ -80,12 +85,13 @@ def plot_calibration(record: CriticalValues, ax: Axes | None) -> Axes:
         simulated = [critical_value(alpha, row) for row in replicates]
         ax.plot(grid, simulated, "o", color=USUAL, markerfacecolor="none", label="simulated")
         ax.plot(fine, smoothed, color=UNUSUAL, label="smoothed")
-        ax.set_xlabel(shortened(names[0]), **LITERAL)
-        ax.set_ylabel(f"{100 * alpha:g}% critical value of the {name}")
+        ax.set_xlabel(wrapped(names[0]), **LITERAL)
+        set_readable_ticks(ax)
+        ax.set_ylabel(f"{100 * alpha:g}% critical value of the\n{name}")
         ax.legend(frameon=False, fontsize="small")
     else:
         draw_null(ax, replicates[0], name, alpha)
-    null = shortened(name_with_options(settings["family"], settings["options"]))
-    size = f"n = {settings['n']}, dim = {settings['dim']}"
-    ax.set_title(f"{null}\n{size}", fontsize="medium", **LITERAL)
+    null = wrapped(name_with_options(settings["family"], settings["options"]), 55)
+    size = f"{counted(settings['n'], 'row')}, {counted(settings['dim'], 'column')}"
+    ax.set_title(f"Null hypothesis: {null}\n{size}", fontsize="medium", **LITERAL)
     return ax

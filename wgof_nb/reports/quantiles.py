@@ -6,13 +6,13 @@
 __all__ = ['Quantiles', 'draw_finding']
 
 # %% ../../nbs/api/reports/quantiles.ipynb #47396e79
-import textwrap
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
 from ..inputs.values import FloatArray
-from .labels import LITERAL, UNUSUAL, USUAL, shortened
+from .labels import LITERAL, UNUSUAL, USUAL, wrapped
+from .ticks import set_readable_ticks
 
 # %% ../../nbs/api/reports/quantiles.ipynb #bc4952aa
 class Quantiles(NamedTuple):
@@ -34,13 +34,9 @@ def draw_finding(ax: Axes, record: Quantiles) -> None:
     ax.scatter(
         usual[outside], observed[outside], 20, UNUSUAL, marker="^", lw=0, label="data outside it"
     )
-    title = record.finding or "No view stands out. This fits least well"
-    ax.set_title(
-        textwrap.fill(shortened(title, 200), 52, break_on_hyphens=False),
-        fontsize="medium",
-        **LITERAL,
-    )
-    ax.set_xlabel("quantile under the fitted model")
-    ax.set_ylabel(shortened(record.label, 55), **LITERAL)
-    ax.locator_params(nbins=5)
+    title = record.finding or "No view stands out. This is what fits least well"
+    ax.set_title(wrapped(title, 52, 5), fontsize="medium", **LITERAL)
+    ax.set_xlabel("quantile of the fitted law")
+    ax.set_ylabel(wrapped(record.label, 45, 4), **LITERAL)
+    set_readable_ticks(ax)
     ax.legend(loc="upper left", fontsize="small", frameon=False)

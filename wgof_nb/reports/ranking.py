@@ -10,7 +10,9 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .summary import brief, html_table
+from .digits import pvalue_text
+from .layout import Table, abridged, table_as_html
+from .summary import Summary, fitted_lines
 
 # %% ../../nbs/api/reports/ranking.ipynb #0924e967
 class Row(NamedTuple):
@@ -27,27 +29,47 @@ class Row(NamedTuple):
 _TITLE = "Candidate models, from the best fit down"
 _HEADER = ("candidate", "p-value", "excess", "AIC", "finding", "parameters")
 _NOTE = (
-    "Excess is the number of null standard deviations by which the worst view stands out. The "
-    "first p-value is flattered by being chosen as the largest."
+    "Excess is the number of null standard deviations by which the worst view stands out. Smaller "
+    "is better, as it is for AIC. The first p-value is flattered by being chosen as the largest."
 )
+_MATRIX = "a matrix"
+_ON_MATRICES = "For a candidate's matrices, look at .results[candidate]."
 
 
-def _cells(row: Row) -> list[str]:
-    numbers = zip((row.pvalue, row.excess, row.aic), (".3g", ".1f", ".1f"), strict=True)
-    params = "; ".join(
-        f"{name} = {' '.join(brief(v).split())}" for name, v in (row.params or {}).items()
+def _in_a_line(value: str | Table) -> str:
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if len(value.rows) > 1:
+        return _MATRIX
+    pairs = zip(value.header[1:], value.rows[0][1:], strict=True)
+    entries = (
+        str(entry) if name in (f"[{k}]", "...") else f"{abridged(name, 30)}: {entry}"
+        for k, (name, entry) in enumerate(pairs)
     )
+    return f"({', '.join(entries)})"
+
+
+def _cells(row: Row, summaries: Mapping[str, Summary], separator: str) -> list[str]:
+    fitted = fitted_lines(summaries[row.label]) if row.label in summaries else []
     return [
         row.label,
-        *("" if v is None else format(v, form) for v, form in numbers),
+        "" if row.pvalue is None else pvalue_text(row.pvalue),
+        *("" if value is None else f"{value:z.1f}" for value in (row.excess, row.aic)),
         row.finding,
-        params,
+        separator.join(f"{name} = {_in_a_line(value)}" for name, value in fitted),
     ]
 
 
-def ranking_as_text(rows: Sequence[Row], cautions: Sequence[str]) -> str:
+def _notes(table: Sequence[Sequence[str]], cautions: Sequence[str]) -> list[str]:
+    has_matrix = any(f"= {_MATRIX}" in cells[-1] for cells in table)
+    return [" ".join([_NOTE, *[_ON_MATRICES] * has_matrix]), *cautions]
+
+
+def ranking_as_text(
+    rows: Sequence[Row], summaries: Mapping[str, Summary], cautions: Sequence[str]
+) -> str:
     """The numbers in aligned columns, with each row's words beneath it."""
-    table = [list(_HEADER[:4]), *map(_cells, rows)]
+    table = [list(_HEADER[:4]), *(_cells(row, summaries, "; ") for row in rows)]
     widths = [max(len(cells[k]) for cells in table) for k in range(4)]
     lines = [_TITLE]
     for label, *cells in table:
@@ -56,9 +78,12 @@ def ranking_as_text(rows: Sequence[Row], cautions: Sequence[str]) -> str:
         lines += [
             textwrap.indent(textwrap.fill(words, 94), " " * 6) for words in cells[3:] if words
         ]
-    return "\n".join([*lines, *(textwrap.fill(note, 100) for note in (_NOTE, *cautions))])
+    return "\n".join([*lines, *(textwrap.fill(note, 100) for note in _notes(table, cautions))])
 
 
-def ranking_as_html(rows: Sequence[Row], cautions: Sequence[str]) -> str:
-    """One table, with the notes in its caption."""
-    return html_table(" ".join([f"{_TITLE}.", _NOTE, *cautions]), map(_cells, rows), _HEADER)
+def ranking_as_html(
+    rows: Sequence[Row], summaries: Mapping[str, Summary], cautions: Sequence[str]
+) -> str:
+    """One table, with the notes beneath it."""
+    table = [_cells(row, summaries, "\n") for row in rows]
+    return table_as_html(_TITLE, Table(table, _HEADER, numeric=[1, 2, 3]), _notes(table, cautions))

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
 from ..inputs.values import FloatArray
-from .labels import LITERAL, UNUSUAL, USUAL, shortened
+from .labels import LITERAL, UNUSUAL, USUAL, wrapped
+from .ticks import set_readable_ticks
 
 # %% ../../nbs/api/reports/transport.ipynb #c4c583f8
 class Plan(NamedTuple):
@@ -70,8 +71,16 @@ def _draw_rows(ax: Axes, plan: Plan, at: FloatArray) -> None:
     shown = _thinned(plan.misfit, _MOST_DOTS)
     unusual, size = plan.misfit[shown] > 1, np.clip(4000 / len(shown), 3, 16)
     x, y = at[shown].T
-    ax.scatter(x[~unusual], y[~unusual], size, USUAL, lw=0, label="usual cost")
-    ax.scatter(x[unusual], y[unusual], 1.7 * size, UNUSUAL, lw=0, marker="^", label="unusual cost")
+    ax.scatter(x[~unusual], y[~unusual], size, USUAL, lw=0, label="usual row")
+    ax.scatter(
+        x[unusual],
+        y[unusual],
+        1.7 * size,
+        UNUSUAL,
+        lw=0,
+        marker="^",
+        label="unusual row (misfit > 1)",
+    )
     labelled: list[FloatArray] = []
     for row in np.argsort(-plan.misfit)[:_MOST_LABELS]:
         place = at[row] / np.ptp(at, axis=0).clip(min=1e-300)
@@ -95,6 +104,7 @@ def _finish(ax: Axes, title: str, x_name: str, y_name: str) -> None:
     ax.set_xlabel(x_name, **LITERAL)
     ax.set_ylabel(y_name, **LITERAL)
     ax.margins(0.06)
+    set_readable_ticks(ax)
     legend = ax.legend(loc="best", fontsize="small", handletextpad=0.4, framealpha=0.7)
     for handle in legend.legend_handles:
         if isinstance(handle, PathCollection):
@@ -123,15 +133,15 @@ def draw_moves(ax: Axes, plan: Plan, pair: tuple[int, int]) -> None:
     # Unseen dots at the arrows' heads keep them in view, and the legend away from them.
     ax.scatter(centres[shown, 0], centres[shown, 1], s=0, color="none")
     _draw_rows(ax, plan, x)
-    ax.fill([], [], color="0.85", label="fitted law")
-    thinned = f" ({len(shown)} of {len(x):,} arrows)" if len(shown) < len(x) else ""
-    names = (shortened(plan.columns[column], 40) for column in pair)
-    _finish(ax, f"Moves onto the fitted law{thinned}", *names)
+    ax.fill([], [], color="0.85", label="50, 80, 95% of the fitted law")
+    thinned = f"\n({len(shown)} of {len(x):,} arrows are drawn)" if len(shown) < len(x) else ""
+    names = (wrapped(plan.columns[column]) for column in pair)
+    _finish(ax, f"Arrows move the rows onto the fitted law{thinned}", *names)
 
 # %% ../../nbs/api/reports/transport.ipynb #096fa997
 def draw_quantiles(ax: Axes, plan: Plan) -> None:
     """Draw one variable against the centres of its cells."""
-    centres, name = plan.centres, shortened(plan.columns[0], 40)
+    centres, name = plan.centres, wrapped(plan.columns[0])
     ends = [centres.min(), centres.max()]
     ax.plot(ends, ends, color="0.6", linewidth=1, zorder=0, label="perfect fit")
     _draw_rows(ax, plan, np.hstack([centres, plan.values]))

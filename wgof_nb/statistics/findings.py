@@ -94,7 +94,7 @@ def _of_direction(sight: Sight, names: Sequence[str]) -> Finding:
     kind = kind_of_fault(views.ranks.of(_along(sight, sight.residuals)), score, n)
     label = _combination(sign * weights, names)
     sentence = f"The direction {label}, in standardized columns, is {kind}"
-    return Finding(sentence, label, partial(_along, sight))
+    return Finding(sentence, f"{label}, in standardized columns", partial(_along, sight))
 
 # %% ../../nbs/api/statistics/findings.ipynb #88de1be3
 def _of_radius(sight: Sight) -> Finding:
@@ -146,7 +146,8 @@ def _of_corner(sight: Sight, names: Sequence[str]) -> Finding:
     )
     weights = np.zeros(dim)
     weights[[i % dim, j % dim]] = np.sqrt(0.5) * np.array([1, 1 if (i < dim) == (j < dim) else -1])
-    return Finding(sentence, _combination(weights, names), partial(_scores_along, sight, weights))
+    label = f"{_combination(weights, names)}, in normal scores"
+    return Finding(sentence, label, partial(_scores_along, sight, weights))
 
 # %% ../../nbs/api/statistics/findings.ipynb #b2ee86fc
 _LEAST_EVIDENCE = math.log(10)  # a line with an own p-value above 0.1 explains nothing

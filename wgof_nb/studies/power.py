@@ -27,6 +27,7 @@ from wgof_nb.inputs.values import (
     check_real,
 )
 from ..plugins.lookup import as_family
+from ..reports.summary import name_with_options
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain, Replicates
 from ..statistics.pivot import BOOTSTRAPS
@@ -164,4 +165,5 @@ def power(
         for (name, contender), found in by_test
     }
     shared_nulls = {name: contender.n_shared for name, contender in contenders.items()}
-    return PowerResult(pvalues, shared_nulls, study.alpha, at)
+    setting = name_with_options(family.name, family.options), n
+    return PowerResult(pvalues, shared_nulls, study.alpha, at, setting)

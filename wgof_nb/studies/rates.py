@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..inputs.values import FloatArray
-from ..reports.summary import html_table
+from ..reports.digits import counted, number
+from ..reports.layout import Table, table_as_html
 from ..simulation.pvalues import binomial_interval
 
 if TYPE_CHECKING:
@@ -59,8 +60,10 @@ class PowerResult:
         shared_nulls: dict[str, int | None],
         alpha: float,
         at: FloatArray | None,
+        setting: tuple[str, int] | None = None,
     ) -> None:
         self.alpha, self.at = alpha, at
+        self._setting = setting  # the null's name, and the rows in a sample
         self.rate: dict[str, Any] = {}
         self.interval: dict[str, Any] = {}
         self.pvalues: dict[str, FloatArray] = {}
@@ -87,16 +90,19 @@ class PowerResult:
             >>> curve = power("normal", laws, n=50, n_samples=40, n_resamples=99, rng=0)
             >>> ax = curve.plot()
         """
-        from wgof_nb.reports.curves import draw_rates
+        from wgof_nb.reports.curves import describe_rates, draw_rates
 
         ax = draw_rates(self.at, self.rate, self.interval, self.alpha, ax)
-        if self.at is not None and len(self.at) > 1:
-            ax.set_xlabel("alternative")
+        describe_rates(ax, self._title(), is_curve=self.at is not None and len(self.at) > 1)
         return ax
 
     def _title(self) -> str:
         n_samples = next(iter(self.pvalues.values())).shape[-1]
-        return f"Rejection rates at level {self.alpha:g}, from {n_samples} samples (95% intervals)"
+        title, samples = f"Rejection rates at level {self.alpha:g}", counted(n_samples, "sample")
+        if self._setting is not None:
+            title = f"Null hypothesis: {self._setting[0]}\n{title}"
+            samples += f" of n = {counted(self._setting[1], 'row')}"
+        return f"{title}, with 95% intervals\n{samples}"
 
     def _entry(self, test: str, index: int) -> str:
         low, high = np.reshape(self.interval[test], (-1, 2))[index]
@@ -105,15 +111,17 @@ class PowerResult:
     def __repr__(self) -> str:
         width, lines = max(map(len, self.rate)), [self._title()]
         for index, place in enumerate([None] if self.at is None else self.at):
-            lines += [] if place is None else [f"at {place:g}"]
+            lines += [] if place is None else [f"alternative {number(place, 6)}"]
             lines += [f"  {test:<{width}}  {self._entry(test, index)}" for test in self.rate]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         if self.at is None:
-            return html_table(self._title(), [(test, self._entry(test, 0)) for test in self.rate])
-        rows = [
-            (f"{place:g}", *(self._entry(test, index) for test in self.rate))
-            for index, place in enumerate(self.at)
-        ]
-        return html_table(self._title(), rows, ("at", *self.rate))
+            table = Table([(test, self._entry(test, 0)) for test in self.rate], ("test", "rate"))
+        else:
+            rows = [
+                (number(place, 6), *(self._entry(test, index) for test in self.rate))
+                for index, place in enumerate(self.at)
+            ]
+            table = Table(rows, ("alternative", *self.rate), range(1, len(self.rate) + 1))
+        return table_as_html(self._title(), table)
