@@ -64,14 +64,17 @@ def cell_as_text(cell: str | Table) -> str:
     return table_as_text(cell) if isinstance(cell, Table) else cell
 
 # %% ../../nbs/api/reports/layout.ipynb #2e0cb872
+_LONGEST_UNBROKEN = 16  # characters
 _TABLE = "width: auto; table-layout: auto; margin: 0; font-size: inherit"
 _CELL = "vertical-align: top; max-width: none; overflow-wrap: break-word"
 _INNER_CELL = "padding: 0 1.2em 0.15em 0; border: none; background: none; box-shadow: none"
 
 
 def _html_cell(tag: str, cell: str | Table, is_numeric: bool, is_inner: bool) -> str:
-    wrap = "nowrap" if is_numeric and tag == "td" else "pre-wrap"
+    is_short = isinstance(cell, str) and len(cell) <= _LONGEST_UNBROKEN
+    wrap = "pre" if is_short or (is_numeric and tag == "td") else "pre-wrap"
     style = f"text-align: {'right' if is_numeric else 'left'}; white-space: {wrap}; {_CELL}"
+    style += "; min-width: 12em" * (not is_short and not is_numeric)
     if is_inner:
         style += f"; {_INNER_CELL}" + "; font-weight: normal; font-style: italic" * (tag == "th")
     content = _html_table(cell, None) if isinstance(cell, Table) else html.escape(cell)
