@@ -33,7 +33,7 @@ _NOTE = (
     "is better, as it is for AIC. The first p-value is flattered by being chosen as the largest."
 )
 _MATRIX = "a matrix"
-_ON_MATRICES = "For a candidate's matrices, look at .results[candidate]."
+_ON_MATRICES = "To see a candidate's matrices, test it alone, or in Python see .results[candidate]."
 
 
 def _in_a_line(value: str | Table) -> str:

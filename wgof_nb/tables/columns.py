@@ -26,7 +26,6 @@ from wgof_nb.tables.cells import (
     plain_numbers,
     quote,
     shown_mark,
-    to_number,
     to_numbers,
 )
 from .decoding import decode_lines
@@ -82,24 +81,6 @@ def _find_column(wanted: str, written: list[str], names: list[str]) -> int:
 # %% ../../nbs/api/tables/columns.ipynb #45490d2e
 _YEAR, _MONTH, _DAY = r"(19|20)\d\d", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
 _COMPACT_DATE = re.compile(rf"\s*({_YEAR}{_MONTH}{_DAY}|{_MONTH}\.{_YEAR})\s*")
-_FIRST_DAY, _LAST_DAY = 18_264, 54_789  # 1950 to 2050
-_DATE_NAME = re.compile(r"(?<![a-z])(date|datetime|datum|day|fecha|month|timestamp)(?![a-z])", re.I)
-_MOST_KINDS_OF_STEP = 5  # trading days advance by 1 to 5 days, and months by 28 to 31
-
-
-def _counts_days(name: str, cells: list[str]) -> bool:
-    days = []
-    for cell in cells:
-        if (
-            (day := to_number(cell.replace(",", "."), ".")) is None
-            or day < _FIRST_DAY
-            or day > _LAST_DAY
-        ):
-            return False
-        days.append(day)
-    steps = np.unique(np.diff(days))
-    is_regular = 0 < len(steps) <= min(_MOST_KINDS_OF_STEP, len(days) // 4)
-    return bool(_DATE_NAME.search(name) or (is_regular and steps[0] * steps[-1] > 0))
 
 
 def _counts_rows(cells: list[str]) -> bool:
@@ -125,8 +106,6 @@ def _why_left_out(grid: Grid, column: int) -> str | None:
         )
     if _counts_rows(cells):
         return "it counts the rows"
-    if _counts_days(grid.names[column] if grid.names else "", cells):
-        return "dates as counts of days"
     return "dates" if all(map(_COMPACT_DATE.fullmatch, cells)) else None
 
 

@@ -8,6 +8,7 @@ __all__ = ['sheet_grid']
 # %% ../../nbs/api/tables/workbook.ipynb #d1334664
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError
@@ -81,12 +82,27 @@ def _lost_marks(cells: list[Any]) -> str | None:
         "Test the original file, or store the whole column as numbers."
     )
 
+# %% ../../nbs/api/tables/workbook.ipynb #e65d73ff
+_FIRST_DAY, _LAST_DAY = 18_264, 54_789  # 1950 to 2050
+_DATE_NAME = re.compile(r"(?<![a-z])(date|datetime|datum|day|fecha|month|timestamp)(?![a-z])", re.I)
+# Trading days advance by 1 to 5 days, and months by 28 to 31.
+_MOST_KINDS_OF_STEP = 5
+
+
+def _are_day_counts(name: str, values: list[Any]) -> bool:
+    if not all(type(v) in (int, float) and _FIRST_DAY <= v <= _LAST_DAY for v in values):
+        return False
+    steps = {after - before for before, after in pairwise(values)}
+    is_regular = len(steps) <= min(_MOST_KINDS_OF_STEP, len(values) // 4)
+    is_ordered = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    return bool(values and (_DATE_NAME.search(name) or (steps and is_regular and is_ordered)))
+
 # %% ../../nbs/api/tables/workbook.ipynb #8b036004
 def _is_error(cell: Any) -> bool:
     return cell.data_type == "e" and cell.value not in MISSING
 
 
-def _read_column(sheet: Sheet, rows: list[int], column: int) -> tuple[list[str], Traits]:
+def _read_column(sheet: Sheet, rows: list[int], column: int, name: str) -> tuple[list[str], Traits]:
     found = [sheet.cells.get((row, column)) for row in rows]
     cells = [cell for cell in found if cell is not None]
     fault = _find_fault(sheet, rows, column) or _lost_marks(cells)
@@ -104,6 +120,8 @@ def _read_column(sheet: Sheet, rows: list[int], column: int) -> tuple[list[str],
     # An error stands in for a number, which keeps its column among those that are chosen.
     texts = ["" if c is None else "0e0" if _is_error(c) else as_cell(c.value) for c in found]
     left_out = "hidden" if column in sheet.hidden_columns else None
+    if _are_day_counts(name, [cell.value for cell in cells]):
+        left_out = "dates as counts of days"
     return texts, Traits(left_out, fault, remarks)
 
 # %% ../../nbs/api/tables/workbook.ipynb #75c83e56
@@ -151,5 +169,6 @@ def sheet_grid(sheet: Sheet, form: Format, notes: list[str]) -> Grid:
     rows = grid.records.ends[grid.first :]
     _check_header(sheet, grid, columns)
     _check_visible(sheet, rows)
-    cells, traits = zip(*(_read_column(sheet, rows, column) for column in columns), strict=True)
+    named = zip(columns, grid.names or [""] * len(columns), strict=True)
+    cells, traits = zip(*(_read_column(sheet, rows, *column) for column in named), strict=True)
     return replace(grid, columns=list(cells), traits=dict(enumerate(traits)))
