@@ -38,7 +38,9 @@ studies: $(DEVELOPMENT)
 	cd nbs/studies && ../../$(BIN)/python copulas.py
 	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
 
+docs: export PATH := $(CURDIR)/$(BIN):$(PATH)
 docs: $(DEVELOPMENT)
+	tools/install-quarto
 	$(BIN)/python tools/build_docs.py
 
 lab: $(LAB)

@@ -1,30 +1,45 @@
 project:
   type: website
   output-dir: _docs
+  # nbdev renders a copy of this folder, in _proc.
+  pre-render: ../tools/reference.py
 
 website:
   title: wgof_nb
   description: Multivariate goodness-of-fit tests based on the Wasserstein distance
+  page-navigation: true
   sidebar:
     style: docked
-    collapse-level: 2
+    search: true
+    collapse-level: 1
     contents:
-      - index.ipynb
+      - text: Home
+        href: index.ipynb
       - section: Tutorials
         contents:
-          - tutorials/*.ipynb
-          - choosing.ipynb
-          - families.ipynb
-      - section: Studies
-        contents: studies/*.ipynb
-      - section: The paper
-        contents: paper/*.ipynb
-      - section: Benchmarks
-        contents: benchmarks/*.ipynb
-      # From the bottom layer up, which is the order to read them in.
-      - section: API
+          - auto: tutorials/*.ipynb
+      - section: Guide
         contents:
-          - api/index.ipynb
+          - choosing.ipynb
+      - section: Reference
+        href: reference/index.qmd
+        contents:
+          - auto: reference/*.qmd
+      - section: Studies
+        contents:
+          - studies/power.ipynb
+          - studies/level.ipynb
+          - studies/copulas.ipynb
+      - section: The paper
+        contents:
+          - auto: paper/*.ipynb
+      - section: Benchmarks
+        contents:
+          - auto: benchmarks/*.ipynb
+      # From the bottom layer up, which is the order to read them in.
+      - section: How it works
+        href: api/index.ipynb
+        contents:
           - api/errors.ipynb
           - section: Kernels
             contents:
@@ -194,5 +209,8 @@ website:
 format:
   html:
     theme: cosmo
+    css: styles.css
     toc: true
+    # Browsers draw MathML themselves, so formulas need no network.
+    html-math-method: mathml
     code-overflow: wrap
