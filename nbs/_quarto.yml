@@ -21,6 +21,7 @@ website:
       - section: Guide
         contents:
           - choosing.ipynb
+          - method.ipynb
       - section: Reference
         href: reference/index.qmd
         contents:

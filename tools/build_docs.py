@@ -1,28 +1,59 @@
 """Render the site to `_docs/` from the notebooks' stored outputs, and check it."""
 
+import json
 import re
 import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import yaml
-from nbdev.quarto_render import render_quarto
 from nbdev.serve import proc_nbs
 
 ROOT = Path(__file__).parents[1]
 SITE = ROOT / "_docs"
+# The folder of the literate source, which has about half of the pages.
+SOURCE = "api"
+
+
+def render_part(staged: Path, inputs: list[str], copy: Path) -> Path:
+    """Render some pages in a copy of the project, since two Quartos cannot share one."""
+    shutil.copytree(staged, copy)
+    subprocess.run(["quarto", "render", *inputs, "--no-cache", "--no-clean"], cwd=copy, check=True)
+    return copy / SITE.name
+
+
+def merge(parts: list[Path]) -> None:
+    """The part with the home page comes last, to replace the stand-in that the others have."""
+    shutil.rmtree(SITE, ignore_errors=True)
+    search = []
+    for part in parts:
+        search += json.loads((part / "search.json").read_text(encoding="utf-8"))
+        shutil.copytree(part, SITE, dirs_exist_ok=True)
+    (SITE / "search.json").write_text(json.dumps(search), encoding="utf-8")
 
 
 def render() -> None:
+    """Do what `nbdev-docs` does, on two cores.
+
+    nbdev's own workers take a page at a time, and Quarto reads the whole project again for each.
+    """
     staged = proc_nbs(str(ROOT / "nbs"), force=True, n_workers=0)
-    # nbdev renders on one core if Quarto has a script to run first, so the script runs here.
+    # Quarto would run the script again for every input.
     settings = yaml.safe_load((staged / "_quarto.yml").read_text(encoding="utf-8"))
     subprocess.run([sys.executable, settings["project"].pop("pre-render")], cwd=staged, check=True)
     (staged / "_quarto.yml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
-    shutil.rmtree(SITE, ignore_errors=True)
-    render_quarto(staged, SITE)
+    pages = [path for path in staged.rglob("*") if path.suffix in (".ipynb", ".qmd")]
+    others = sorted({page.relative_to(staged).parts[0] for page in pages} - {SOURCE})
+    with TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
+        halves = [
+            pool.submit(render_part, staged, inputs, Path(folder, inputs[0]))
+            for inputs in ([SOURCE], others)
+        ]
+        merge([half.result() for half in halves])
     shutil.rmtree(staged)
 
 
