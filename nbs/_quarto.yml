@@ -25,6 +25,7 @@ website:
       - section: Reference
         href: reference/index.qmd
         contents:
+          - families.ipynb
           - auto: reference/*.qmd
       - section: Studies
         contents:
