@@ -60,11 +60,13 @@ class _RoomyTicks(MaxNLocator):
             self.set_params(nbins=steps)
             ticks = list(super().__call__())
             if not isinstance(axis, XAxis):
-                break
+                return ticks
             widest = max(map(_width, axis.get_major_formatter().format_ticks(ticks)))
             if _ROOM_PER_TICK * space * (ticks[1] - ticks[0]) >= (widest + _GAP) * abs(high - low):
-                break
-        return ticks
+                return ticks
+        # Even the widest step is too narrow, so only the two outermost ticks are kept.
+        shown = [tick for tick in ticks if min(low, high) <= tick <= max(low, high)]
+        return shown[:: max(len(shown) - 1, 1)]
 
 
 def set_readable_ticks(ax: Axes, which: str = "xy") -> None:
