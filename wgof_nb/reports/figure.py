@@ -54,7 +54,7 @@ def _draw_worst_rows(ax: Axes, plan: Plan) -> None:
         xlabel="misfit (if the model is right,\n95% of rows stay below 1)", ylabel="row (from 0)"
     )
     set_readable_ticks(ax, "x")
-    count, expected = np.count_nonzero(plan.misfit > 1), UNUSUAL_SHARE * len(plan.rows)
+    count, expected = int(np.count_nonzero(plan.misfit > 1)), UNUSUAL_SHARE * len(plan.rows)
     ax.set_title(
         f"The rows that fit worst\n{number(count)} of {number(len(plan.rows))} are above 1 "
         f"(by chance: {number(expected, 1)})",
