@@ -210,8 +210,10 @@ website:
 
 format:
   html:
-    theme: cosmo
-    css: styles.css
+    theme: [cosmo, styles.scss]
+    # Wide enough for the source's lines of 100 characters.
+    grid:
+      body-width: 950px
     toc: true
     # Browsers draw MathML themselves, so formulas need no network.
     html-math-method: mathml

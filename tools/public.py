@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import griffe
@@ -59,6 +60,11 @@ class Entry:
 
     @property
     def docstring(self) -> str:
+        if self.name == "hookimpl":
+            # The object is pluggy's. Our text follows the assignment, where only a parser sees it.
+            path = Path(inspect.getfile(importlib.import_module(HOOKS)))
+            module = griffe.visit(HOOKS, path, path.read_text(encoding="utf-8"))
+            return module[self.name].docstring.value
         return inspect.cleandoc(self.value.__doc__ or "")
 
     @property

@@ -61,7 +61,7 @@ def _parameter(name: str, signature: inspect.Signature | None) -> str:
     parameter = signature.parameters.get(name) if signature else None
     if parameter is None or parameter.default is parameter.empty:
         return f"**`{name}`**"
-    return f"**`{name}`** [default `{parameter.default!r}`]{{.default}}"
+    return f"**`{name}`** [default `{parameter.default!r}`]{{.default-value}}"
 
 
 def _example(session: str) -> str:
@@ -149,7 +149,7 @@ def index_page(names: list[str]) -> str:
         listed = [ENTRIES[name] for name in names if ENTRIES[name].topic == topic]
         rows = [f"| {_link(e.name)} | {_linked(e.summary, e.name)} |" for e in listed]
         blocks += [f"## {topic}", f"In `{listed[0].module}`." if listed[0].module else ""]
-        blocks += ["\n".join(["| | |", "|--|------|", *rows])]
+        blocks += ["\n".join(["| | |", "|---|---------|", *rows])]
     return _document("Reference", blocks)
 
 

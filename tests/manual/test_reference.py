@@ -66,6 +66,10 @@ def test_a_function_says_what_it_returns_and_has_an_example(name):
     assert "returns" in kinds or ENTRIES[name].signature.return_annotation is None
 
 
+def test_the_hook_marker_has_our_text_and_not_that_of_pluggy():
+    assert "wgof_families" in entry_page(ENTRIES["hookimpl"], 0)
+
+
 def attributes(kind):
     """The public names that a class declares, or assigns to on `self`."""
     tree = ast.parse(inspect.getsource(kind))
@@ -112,7 +116,7 @@ def test_a_page_from_a_known_docstring():
     for part in (
         "area(width, *, unit='m')",
         "unlike [`gof`](gof.qmd)",
-        "default `'m'`]{.default}\n\n:   One of:\n    \n    - `\"m\"`",
+        "default `'m'`]{.default-value}\n\n:   One of:\n    \n    - `\"m\"`",
         "## Returns\n\nOne number: the area.",
         "## Warnings\n\n[`DataWarning`](DataWarning.qmd)\n\n:   If it is tiny.",
         "area(2)\n#> 4",
