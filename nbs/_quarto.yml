@@ -39,7 +39,7 @@ website:
         contents:
           - auto: benchmarks/*.ipynb
       # From the bottom layer up, which is the order to read them in.
-      - section: How it works
+      - section: How the code works
         href: api/index.ipynb
         contents:
           - api/errors.ipynb
