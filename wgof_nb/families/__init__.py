@@ -1,4 +1,4 @@
-"""Null hypotheses: a group, an estimator, and a map from shape to distribution."""
+"""Families of laws to test against, and the ways to standardize data for them."""
 
 from wgof_nb.families.family import Family
 from wgof_nb.families.groups import Group

@@ -1,1 +1,1 @@
-"""Internal: the reader of tables in text files."""
+"""Internal: the readers of tables in files."""
