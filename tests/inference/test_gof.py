@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import warnings
 from unittest.mock import patch
 
 import numpy as np
@@ -272,3 +273,14 @@ def test_solves_that_do_not_converge_are_reported():
 def test_bad_input_names_its_cause(options, kind, cause):
     with pytest.raises(kind, match=cause):
         gof(**{"data": ROWS} | options)
+
+
+@pytest.mark.slow
+def test_normal_samples_seldom_get_an_accuracy_warning():
+    """At 128 rows in the plane a row has the fewest points, so the error is nearest to 1%."""
+    samples = np.random.default_rng(0).normal(size=(400, 128, 2))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for x in samples:
+            gof(x, n_resamples=1, rng=0)
+    count = sum(issubclass(warning.category, AccuracyWarning) for warning in caught)
+    assert count <= stats.binom(len(samples), 0.005).ppf(0.995)

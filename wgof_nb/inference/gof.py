@@ -87,10 +87,15 @@ def check_options(
     return method, check_count("early_stop", early_stop)
 
 # %% ../../nbs/api/inference/gof.ipynb #43a91030
+_SURELY_ABOVE = 1.3  # times the tolerance: an audit's own noise seldom lifts a good solve this far
+
+
 def _check_accuracy(found: Measurement) -> None:
     problem, solution = found.problem, found.solution
-    allowed = problem.method.tolerance_for(problem.law) * solution.cost
-    if solution.shortfall or found.rough_error.is_doubtful(problem, allowed):
+    allowed = _SURELY_ABOVE * problem.method.tolerance_for(problem.law) * solution.cost
+    if solution.shortfall or (
+        found.rough_error.is_doubtful(problem, allowed) and found.error.likely > allowed
+    ):
         warn_of_inaccuracy(problem, solution, found.error.likely, "The p-value stays valid.")
 
 # %% ../../nbs/api/inference/gof.ipynb #18b12212

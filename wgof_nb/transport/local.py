@@ -98,6 +98,7 @@ class LocalProblem:
         span = reduce(jnp.maximum, list(jnp.where(found.gaps < FAR / 2, found.gaps, 0)))
         span = jnp.minimum(span, _WIDEST_SPAN * found.cost) + _NARROWEST_SPAN * found.cost + 1e-20
         typical = (self.weights * span).sum()
+        span = jnp.sqrt(span) * jnp.sqrt(typical)
         self.temperature = controls.smoothing * span
         self.coldness = 1 / self.temperature
 
