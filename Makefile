@@ -17,10 +17,10 @@ test test-slow: export WGOF_CACHE_DIR := $(CURDIR)/.venv/cache
 test test-slow: export OMP_NUM_THREADS := 1
 
 test: $(DEVELOPMENT)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 test-slow: $(DEVELOPMENT)
-	$(BIN)/pytest -n 2 -m slow
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 benchmark: $(DEVELOPMENT)
 	cd nbs/benchmarks && ../../$(BIN)/python plan.py

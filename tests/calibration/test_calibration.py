@@ -54,6 +54,7 @@ def test_quantiles_follow_the_known_law_of_scale(gridded):
     assert values == sorted(values, reverse=True)
 
 
+@pytest.mark.slow
 def test_a_calibrated_pvalue_agrees_with_the_live_bootstrap():
     family = get_family("copula", copula="amh", margins="normal")
     grid = {"theta": np.linspace(-1, 1, 5)}

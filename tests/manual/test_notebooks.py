@@ -11,10 +11,10 @@ from nbdev import test as nbdev_test
 NBS = Path(__file__).parents[2] / "nbs"
 NOTEBOOKS = sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
 
-# The server imports the slow libraries once. JAX is not among them: it must never be forked.
+# The server imports the slow libraries once. JAX may be forked until its first computation.
 PROCESSES = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
 PROCESSES.set_forkserver_preload(
-    ["IPython", "matplotlib.pyplot", "nbdev.test", "pandas", "pytest", "scipy.stats"]
+    ["IPython", "matplotlib.pyplot", "nbdev.test", "pandas", "pytest", "wgof_nb"]
 )
 
 

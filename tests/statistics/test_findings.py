@@ -12,6 +12,7 @@ from scipy import stats
 
 from wgof_nb import calibrate, gof
 from wgof_nb.copulas import Clayton
+from wgof_nb.datasets import faithful
 from wgof_nb.errors import InputError
 
 mpl.use("agg")
@@ -61,6 +62,11 @@ def test_wrong_dependence_is_not_blamed_on_a_column():
     finding = main_finding(stats.norm.ppf(Clayton(2).sample(N, rng=0)))
     assert "'x1'" in finding
     assert "'x2'" in finding
+
+
+def test_a_plainly_clustered_column_is_named_before_the_dependence():
+    found = gof(faithful(), test="combined", n_resamples=199, rng=0)
+    assert found.views["joint"].finding == "'duration' is clustered"
 
 
 def test_the_figure_leads_with_the_finding_and_names_stay_text():

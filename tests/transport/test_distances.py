@@ -143,6 +143,7 @@ def test_an_order_that_is_not_whole():
     assert_accurate(wasserstein(centres, board, p=1.5), truth)
 
 
+@pytest.mark.slow
 def test_an_order_above_two_meets_the_tolerance():
     x = np.random.default_rng(0).normal(size=(200, 2))
     result = wasserstein(x, PLANE, p=3.5)

@@ -151,6 +151,7 @@ def _of_corner(sight: Sight, names: Sequence[str]) -> Finding:
 
 # %% ../../nbs/api/statistics/findings.ipynb #b2ee86fc
 _LEAST_EVIDENCE = math.log(10)  # a line with an own p-value above 0.1 explains nothing
+_DECISIVE = math.log(200)  # a column this plainly wrong is named before the dependence is blamed
 _CLOSE = 0.8  # the correlation, or the share of the distance, at which a column stands for a line
 _STRIKING = 2.5  # times its usual distance, a column is named beside the worst
 
@@ -185,7 +186,9 @@ def explain(view: str, sight: Sight, names: Sequence[str], table: FloatArray) ->
         return _of_columns(sight, names)
     if has_direction and view != "radius":
         return _of_direction(sight, names)
-    return _of_radius(sight) if strength["radius"] >= needed else _of_corner(sight, names)
+    if strength["radius"] >= needed:
+        return _of_radius(sight)
+    return (_of_columns if strength["worst column"] >= _DECISIVE else _of_corner)(sight, names)
 
 # %% ../../nbs/api/statistics/findings.ipynb #5b9a58b2
 _SEED = 20210323
