@@ -18,9 +18,9 @@ PROCESSES.set_forkserver_preload(
 )
 
 
-def run_notebook(path, log):
+def run_notebook(path, log, skip_flags):
     with log.open("w") as stream, redirect_stdout(stream), redirect_stderr(stream):
-        passed, _ = nbdev_test.test_nb(str(path), skip_flags=["slow"])
+        passed, _ = nbdev_test.test_nb(str(path), skip_flags=skip_flags)
     sys.exit(not passed)
 
 
@@ -28,9 +28,17 @@ def test_notebooks_are_found():
     assert NOTEBOOKS
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.relative_to(NBS).as_posix())
-def test_notebook_runs(path, tmp_path):
-    process = PROCESSES.Process(target=run_notebook, args=(path, tmp_path / "log"))
+def runs_of(path):
+    name = path.relative_to(NBS).as_posix()
+    yield pytest.param(path, ["slow"], id=name)
+    # The guide and the tutorials run whole from a wheel, in test_wheel.py.
+    if name.startswith(("api/", "paper/")) and b"#| slow" in path.read_bytes():
+        yield pytest.param(path, [], id=f"{name}, whole", marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize(("path", "skipped"), [run for path in NOTEBOOKS for run in runs_of(path)])
+def test_notebook_runs(path, skipped, tmp_path):
+    process = PROCESSES.Process(target=run_notebook, args=(path, tmp_path / "log", skipped))
     process.start()
     process.join(timeout=600)
     process.kill()
