@@ -38,8 +38,6 @@ LAWS = {
     "gumbel_normal2": Joint(Gumbel(1.7), [stats.norm()] * 2),
     "max_stable5": Joint(Gumbel(5 / 3, dim=5), [stats.gumbel_r()] * 5),
 }
-# Even mixtures of standard normal planes, whose dual the tests can integrate for themselves.
-NORMAL_CENTRES = {"normal2": [(0, 0)], "mixture2": [(0, 0), (3, 0)]}
 CASES = json.loads((Path(__file__).parents[1] / "data/distances/distances.json").read_text())
 
 
@@ -59,9 +57,27 @@ def normal_points(power):
     return special.ndtri(stats.qmc.Sobol(2, bits=40, seed=7).random_base2(power))
 
 
-def dual(x, potential, p):
-    """The dual to the standard normal plane, in float64: a lower bound on the cost."""
-    blocks = np.split(normal_points(17), 128)
+def gumbel_points(normal, theta):
+    """Give independent normal columns a Gumbel copula, by inverting its conditional law."""
+    first, level = -special.log_ndtr(normal.T)
+    total = (theta - 1) * special.wrightomega(
+        (first + level) / (theta - 1) + np.log(first / (theta - 1))
+    )
+    second = np.maximum(total**theta - first**theta, 1e-15) ** (1 / theta)
+    return np.column_stack([normal[:, 0], special.ndtri_exp(-second)])
+
+
+# The laws whose dual the tests can integrate for themselves, as maps of standard normal points.
+FROM_NORMAL = {
+    "normal2": lambda y: y,
+    "mixture2": lambda y: np.vstack([y, y + np.array([3, 0])]),
+    "gumbel_normal2": lambda y: gumbel_points(y, 1.7),
+}
+
+
+def dual(x, potential, p, null="normal2"):
+    """The dual in float64: a lower bound on the cost."""
+    blocks = np.split(FROM_NORMAL[null](normal_points(17)), 128)
     return potential.mean() + np.mean([(cdist(y, x) ** p - potential).min(axis=1) for y in blocks])
 
 
@@ -98,9 +114,9 @@ def test_reference_values(reference_sample, case, solver, accuracy):
     x, law = reference_sample(case["file"]), LAWS[case["null"]]
     result = wasserstein(x, law, p=case["p"], solver=solver, accuracy=accuracy)
     truth = case["cost"]
-    if centres := NORMAL_CENTRES.get(case["null"]):
+    if case["null"] in FROM_NORMAL:
         # The reference is a dual value too, so the larger of the two is nearer the truth.
-        truth = max(truth, np.mean([dual(x - at, result.potential, case["p"]) for at in centres]))
+        truth = max(truth, dual(x, result.potential, case["p"], case["null"]))
     assert result.cost == pytest.approx(case["cost"], rel=TOLERANCES[accuracy])
     assert_accurate(result, truth, accuracy, slack=3 * case["se"])
 
