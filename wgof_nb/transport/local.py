@@ -81,6 +81,7 @@ class Controls(NamedTuple):
 _WIDEST_SPAN = 60  # in mean costs; outliers and a large p make gaps far wider than cells
 _NARROWEST_SPAN = 1e-4  # in mean costs, for a point at which all its candidates tie
 _BORROWED = 0.1  # the weight of a tied site's gap in a site's own
+_MOST_BLENDED_SITES = 512  # with more, the blend slows the search and gains next to nothing
 
 
 class LocalProblem:
@@ -98,7 +99,8 @@ class LocalProblem:
         span = reduce(jnp.maximum, list(jnp.where(found.gaps < FAR / 2, found.gaps, 0)))
         span = jnp.minimum(span, _WIDEST_SPAN * found.cost) + _NARROWEST_SPAN * found.cost + 1e-20
         typical = (self.weights * span).sum()
-        span = jnp.sqrt(span) * jnp.sqrt(typical)
+        if self.size <= _MOST_BLENDED_SITES:
+            span = jnp.sqrt(span) * jnp.sqrt(typical)
         self.temperature = controls.smoothing * span
         self.coldness = 1 / self.temperature
 
