@@ -69,6 +69,7 @@ website:
               - api/transport/sag.ipynb
               - api/transport/ascent.ipynb
               - api/transport/multiscale.ipynb
+              - api/transport/earlier_search.ipynb
               - api/transport/quantile.ipynb
               - api/transport/budget.ipynb
               - api/transport/problem.ipynb

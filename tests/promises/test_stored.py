@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from stored import CASES, Plugin, digits
 
+from wgof_nb import Calibration, gof
 from wgof_nb.plugins import register, unregister
 
 FOLDER = Path(__file__).parents[1] / "data" / "calibrations"
@@ -22,3 +23,13 @@ def test_a_file_keeps_its_results(name):
     np.testing.assert_allclose(
         found, json.loads((FOLDER / "stored.json").read_text())[name], rtol=1e-3
     )
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
+def test_an_older_file_gets_the_search_that_made_it():
+    """The first release's statistics, which today's search exceeds by 1.5% to 3.3%."""
+    calibration = Calibration.load(FOLDER / "many_rows_v1.npz")
+    for seed, then in {500: 1.890532e-3, 501: 1.914693e-3, 502: 2.198211e-3}.items():
+        x = np.random.default_rng(seed).normal(size=(2000, 2))
+        assert gof(x, p=4, calibration=calibration).statistic == pytest.approx(then, rel=5e-3)

@@ -154,8 +154,7 @@ class Signature:
                 f"The calibration was made for another null than {family.name}: its law or its "
                 "estimator differs. Calibrate again for this null, or leave calibration out."
             )
-        return replace(
-            wanted,
-            family=family,
-            method=replace(wanted.method, effort=self.effort, is_bounded=version > 1),
+        method = replace(
+            wanted.method, effort=self.effort, is_bounded=version > 1, is_earlier=version < 3
         )
+        return replace(wanted, family=family, method=method)

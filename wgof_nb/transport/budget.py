@@ -30,6 +30,7 @@ class Method:
     fewest_sites: int = 128  # a smaller sample gets the points of one this large
     patience: int = 1  # divides the gain at which a search stops
     is_bounded: bool = True  # whether a law without a map gets few, balanced points
+    is_earlier: bool = False  # whether to search as older calibrations did
 
     @classmethod
     def checked(cls, p: object, solver: object, accuracy: object) -> "Method":
@@ -57,7 +58,8 @@ class Method:
         smoothing *= min(1, 2 / self.p) ** 2  # gaps grow as distances to the power p
         # Longer lists let a round go farther, which pays where cells are narrow.
         width = 6 if dim <= 4 and (size > 256 or self.accuracy == "high") else 4
-        return Search(self.p, self.solver, smoothing, self.tolerance / 4 / self.patience, width)
+        tolerance = self.tolerance / 4 / self.patience
+        return Search(self.p, self.solver, smoothing, tolerance, width, self.is_earlier)
 
 # %% ../../nbs/api/transport/budget.ipynb #51d25254
 def _capped(count: float, law: Law) -> int:

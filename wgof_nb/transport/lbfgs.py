@@ -74,7 +74,7 @@ def lbfgs(problem: LocalProblem) -> Proposal:
         return _Climb(change, gain, gradient, trial, memory, doubt, climb.count + 1)
 
     def is_worthwhile(climb: _Climb) -> Array:
-        is_doubtful = (climb.doubt > problem.negligible) & (climb.count < _MOST_STEPS)
+        is_doubtful = problem.is_doubtful(climb.doubt, climb.gain) & (climb.count < _MOST_STEPS)
         return (climb.count == 0) | is_doubtful
 
     # The first trial is the zero step, which finds the gradient and cannot lose.

@@ -97,10 +97,7 @@ class LocalProblem:
         self.negligible = controls.tolerance * jnp.maximum(found.cost, found.value)
 
         span = reduce(jnp.maximum, list(jnp.where(found.gaps < FAR / 2, found.gaps, 0)))
-        span = jnp.minimum(span, _WIDEST_SPAN * found.cost) + _NARROWEST_SPAN * found.cost + 1e-20
-        typical = (self.weights * span).sum()
-        if self.size <= _MOST_BLENDED_SITES:
-            span = jnp.sqrt(span) * jnp.sqrt(typical)
+        span, typical = self._blended(jnp.minimum(span, _WIDEST_SPAN * found.cost), found.cost)
         self.temperature = controls.smoothing * span
         self.coldness = 1 / self.temperature
 
@@ -128,6 +125,16 @@ class LocalProblem:
         # A patch resists a step only along its boundary.
         boost = np.where(scales == 1, _SITE_SHARE, _PATCH_SHARE * scales ** (1 / dim))
         self._rates = jnp.where(self.masses > 0, boost / (totals + 1e-30), 0)
+
+    def _blended(self, span: Array, cost: Array) -> tuple[Array, Array]:
+        span = span + _NARROWEST_SPAN * cost + 1e-20
+        typical = (self.weights * span).sum()
+        is_blended = self.size <= _MOST_BLENDED_SITES
+        return jnp.sqrt(span) * jnp.sqrt(typical) if is_blended else span, typical
+
+    def is_doubtful(self, doubt: Array, gain: Array) -> Array:
+        """Whether a solver that has made `gain` should go on."""
+        return doubt > self.negligible
 
     def to_sites(self, amounts: Array) -> Array:
         """Sum an amount for each point and candidate, by site."""

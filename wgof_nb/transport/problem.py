@@ -19,6 +19,7 @@ from ..kernels.compiler import single
 from .ascent import Search
 from .budget import Method, measure_size, search_size
 from .dual import dual_terms
+from .earlier_search import find_as_before
 from .multiscale import find_potentials
 from .quadrature import TILE, Law, Points, weighted_points
 from .quantile import QuantileFunction, sorted_plan
@@ -128,8 +129,9 @@ class Problem:
         if self.law.dim == 1:
             return np.zeros(len(batch)), np.zeros(len(batch))  # sorting needs no potential
         sites, first = [placed.sites for placed in batch], batch[0].zoomed(self._first_points)
+        find = find_as_before if search.is_earlier else find_potentials
         summits = [
-            find_potentials(sites, first, partial(self.search_points, batch[0], stream), search)
+            find(sites, first, partial(self.search_points, batch[0], stream), search)
             for stream in streams
         ]
         potentials = np.mean([[summit.potential for summit in row] for row in summits], axis=0)

@@ -56,8 +56,10 @@ def _rough_exp(z: Array) -> Array:
 
 
 @kernel
-def first_potential(sites: Sites, points: Points, *, p: float) -> Array:
-    """A smooth potential near the best one, from one tile of points."""
+def first_potential(
+    sites: Sites, points: Points, *, p: float, few_steps: int = _FEW_STEPS, coldest: float = 0.0
+) -> Array:
+    """A potential near the best one, from one tile; cooled at most to `coldest` times the value."""
     masses, weights = sites.masses, points.weights[0]
     x, y = sites.positions, points.coordinates[0]
     costs = from_squares(jnp.abs((x * x).sum(axis=1)[:, None] + (y * y).sum(axis=0) - 2 * x @ y), p)
@@ -65,7 +67,7 @@ def first_potential(sites: Sites, points: Points, *, p: float) -> Array:
     nearest = costs.min(axis=1)
     costs -= nearest[:, None]
     few_sites = 3 + 4 * len(masses) / len(weights)  # more, where sites outnumber the points
-    n_steps = round((_FEW_STEPS if len(y) <= 3 else _STEPS) * max(1, p / 2) ** 2)
+    n_steps = round((few_steps if len(y) <= 3 else _STEPS) * max(1, p / 2) ** 2)
 
     def cool(stage: _Stage) -> _Stage:
         v, f, temperature, _ = stage
@@ -77,7 +79,8 @@ def first_potential(sites: Sites, points: Points, *, p: float) -> Array:
         shares = scaled[:, None] * plan[:, :_PROBES]
         concentration = ((shares**2).sum(axis=0) / (shares.sum(axis=0) ** 2 + 1e-37)).mean()
         rounding = 1e-6 * (masses @ jnp.abs(v)) + 1e-14 * spread
-        is_cold = (concentration * few_sites > 1) | ~(temperature > rounding)
+        least = jnp.maximum(rounding, coldest * (masses @ nearest + weights @ f))
+        is_cold = (concentration * few_sites > 1) | ~(temperature > least)
         return _Stage(v, f, temperature * _COOLING, is_cold)
 
     hottest = costs @ weights  # the potential at infinite temperature
