@@ -7,7 +7,7 @@ __all__ = ['SOLVERS', 'Search', 'Summit', 'safe_step', 'climb']
 
 # %% ../../nbs/api/transport/ascent.ipynb #e5f60f0a
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -40,7 +40,10 @@ class Search:
 
     def finer(self) -> "Search":
         """A more careful search, to check this one by."""
-        return Search(self.p, self.solver, 0.6 * self.smoothing, self.tolerance / 3, self.width)
+        # The earlier search would stop short again, and so hide its own error.
+        return replace(
+            self, smoothing=0.6 * self.smoothing, tolerance=self.tolerance / 3, is_earlier=False
+        )
 
 
 class Summit(NamedTuple):

@@ -18,6 +18,7 @@ from .sites import Array, Sites, padded, padded_size
 
 # %% ../../nbs/api/transport/multiscale.ipynb #cdbe7e4d
 def coarsened(sites: Sites) -> Sites:
+    """Each run of four sites, merged into one at their centre of mass."""
     masses = sites.masses.reshape(-1, 4).astype(np.float64)
     moments = np.einsum("ik,ikd->id", masses, sites.positions.reshape(*masses.shape, -1))
     totals = masses.sum(axis=1)
