@@ -9,7 +9,7 @@ from wgof_nb.inference.gof import gof
 from wgof_nb.studies.power import power
 from wgof_nb.plugins import get_family, hookimpl, list_families
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Calibration",
     "calibrate",

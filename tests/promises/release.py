@@ -7,14 +7,16 @@ import io
 import json
 import re
 import sys
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
-from wgof_nb import calibrate, get_family, gof, parametric_family, power, wasserstein
+from wgof_nb import calibrate, compare, get_family, gof, parametric_family, power, wasserstein
 from wgof_nb.cli.command import main
-from wgof_nb.copulas import Gumbel
+from wgof_nb.copulas import Clayton, Gumbel
 from wgof_nb.datasets import iris
 from wgof_nb.distributions import Joint
 from wgof_nb.plugins import hooks
@@ -70,8 +72,61 @@ DIGITS = {
     "power on a grid": lambda: _power(ONE_MEAN, [stats.gamma(1.3)] * 2, ["w2"]),
     "power by bootstraps": lambda: _power(TWO_MEANS, [stats.gamma(1.3)] * 2, ["w2"]),
 }
+
+
+def _whole(data, null, **options):
+    """A test with today's defaults: its numbers, and then its findings and cautions."""
+    found = gof(data, null, **{"n_resamples": 19, "rng": 0} | options)
+    views = sorted(found.views.items())
+    numbers = [found.pvalue, found.statistic, *found.null_distribution.tolist()]
+    numbers += [number for _, view in views for number in view[:2]]
+    words = [f"{name}: {view.finding}" for name, view in views]
+    return [numbers, [*words, *found.cautions, f"{found.method}, exact={found.exact}"]]
+
+
+def _rates(null, alternative):
+    options = {"n": 50, "n_samples": 4, "n_resamples": 19, "rng": 0}
+    found = power(null, alternative, tests=["combined", "w2"], **options)
+    return [np.concatenate(list(found.pvalues.values())).tolist(), []]
+
+
+def _ranking():
+    found = compare(ROWS, ["normal", stats.gumbel_r], n_resamples=19, rng=0)
+    numbers = [[result.pvalue, found.aic[label]] for label, result in found.results.items()]
+    return [np.ravel(numbers).tolist(), list(found.results)]
+
+
+NULLS = {
+    "simple": (ROWS, [stats.norm()] * 2),
+    "affine group": (iris("setosa"), "normal"),
+    "one rounded column": (WAITS[:, 0].round(1), "normal"),
+    "location-scale group": (WAITS, stats.logistic),
+    "bootstrap": (ROWS[:, 0] + 3, partial(stats.gamma, loc=0)),
+    "hybrid": (ROWS, "gumbel-max-stable"),
+    "ranks": (ROWS, Clayton),
+    "tied ranks": (ROWS.round(1), Gumbel(1.5)),
+}
+# Since the second release, which added the combined test, ranks and the pivoted bootstrap.
+RESULTS = {
+    f"{name}, {test}": partial(_whole, *case, test=test)
+    for name, case in NULLS.items()
+    for test in ("joint", "combined")
+} | {
+    "early stop": partial(_whole, WAITS, ONE_MEAN, test="combined", n_resamples=99, early_stop=3),
+    "power": partial(_rates, "normal", [stats.t(4)] * 2),
+    "power by bootstraps": partial(_rates, TWO_MEANS, [stats.gamma(1.3)] * 2),
+    "compare": _ranking,
+}
+
+
+def result_of(name):
+    with warnings.catch_warnings(action="ignore"):
+        return RESULTS[name]()
+
+
 MODULES = ("", ".classical", ".copulas", ".datasets", ".distributions", ".families", ".plugins")
 ERRORS = ("InputError", "InputTypeError", "ModelError")
+COMMANDS = ("test", "compare", "data", "families")
 WARNINGS = ("AccuracyWarning", "DataWarning", "ModelWarning")
 
 
@@ -109,12 +164,17 @@ def interface():
     found |= _members("gof()", result) | {f"to_dict()[{key}]": [] for key in result.to_dict()}
     found |= _members("wasserstein()", wasserstein(ROWS[:, 0], stats.norm()))
     found |= _members("power()", power("normal", stats.norm(), n=20, n_samples=2, n_resamples=19))
-    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-        main(["test", "--help"])
+    found |= _members("compare()", compare(ROWS[:, 0], ["normal"], n_resamples=19, rng=0))
+    found |= {f"views[{key}]": [] for key in result.views["joint"]._fields}
+    with contextlib.redirect_stdout(io.StringIO()) as text:
+        for command in COMMANDS:
+            with contextlib.suppress(SystemExit):
+                main([command, "--help"])
     return found | {flag: [] for flag in re.findall(r"--[a-z][a-z-]*[a-z]|--p\b", text.getvalue())}
 
 
 if __name__ == "__main__":
-    entries = {f"digits: {name}": case() for name, case in DIGITS.items()} | interface()
+    entries = {f"digits: {name}": case() for name, case in DIGITS.items()}
+    entries |= {f"result: {name}": result_of(name) for name in RESULTS} | interface()
     lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
     Path(sys.argv[1]).write_text("{\n" + ",\n".join(lines) + "\n}\n")

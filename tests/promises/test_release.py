@@ -5,15 +5,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from release import DIGITS, interface
+from release import DIGITS, RESULTS, interface, result_of
 
 STATED_ERROR = 0.01
-RELEASED = json.loads((Path(__file__).parents[1] / "data/release/5559927.json").read_text())
+FOLDER = Path(__file__).parents[1] / "data" / "release"
+FIRST, SECOND = (
+    json.loads((FOLDER / f"{name}.json").read_text()) for name in ("5559927", "2d3174d")
+)
 
 
 @pytest.mark.parametrize("name", DIGITS)
 def test_a_seed_gives_the_released_results(name):
-    found, released = np.array(DIGITS[name]()), np.array(RELEASED[f"digits: {name}"])
+    found, released = np.array(DIGITS[name]()), np.array(FIRST[f"digits: {name}"])
     if name.startswith("power"):
         np.testing.assert_allclose(found, released, rtol=1e-4)
         return
@@ -26,14 +29,21 @@ def test_a_seed_gives_the_released_results(name):
     assert abs(np.mean(found[2:] - null)) < 0.03 * null.std()
 
 
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_seed_gives_the_digits_and_the_words_of_the_second_release(name):
+    (numbers, words), released = result_of(name), SECOND[f"result: {name}"]
+    np.testing.assert_allclose(numbers, released[0], rtol=1e-4)
+    assert words == released[1]
+
+
 def by_position(parameters):
     return [parameter for parameter in parameters if parameter[1].startswith("POSITIONAL")]
 
 
 def test_every_released_name_takes_its_released_arguments():
     today = interface()
-    for name, released in RELEASED.items():
-        if not name.startswith("digits: "):
+    for name, released in [*FIRST.items(), *SECOND.items()]:
+        if not name.startswith(("digits: ", "result: ")):
             assert name in today
             assert [p for p in released if p not in today[name]] == [], name
             assert by_position(today[name])[: len(by_position(released))] == by_position(released)

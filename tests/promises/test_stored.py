@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from stored import CASES, Plugin, digits
+from stored import CASES, COMBINED, Plugin, digits, pvalues
 
 from wgof_nb import Calibration, gof
 from wgof_nb.plugins import register, unregister
@@ -23,6 +23,15 @@ def test_a_file_keeps_its_results(name):
     np.testing.assert_allclose(
         found, json.loads((FOLDER / "stored.json").read_text())[name], rtol=1e-3
     )
+
+
+@pytest.mark.parametrize("name", COMBINED)
+def test_a_combined_file_keeps_its_views_and_their_pvalues(name, tmp_path):
+    released = json.loads((FOLDER / "combined.json").read_text())[name]
+    Calibration.load(FOLDER / f"{name}.npz").save(tmp_path / f"{name}.npz")
+    for folder in (FOLDER, tmp_path):
+        for found, expected in zip(pvalues(folder / f"{name}.npz"), released, strict=True):
+            assert found == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.slow
