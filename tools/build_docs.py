@@ -64,7 +64,7 @@ def page_faults(site: Path) -> Iterator[str]:
     for page in sorted(site.rglob("*.html")):
         name = page.relative_to(site).as_posix()
         if name not in listed:
-            yield f"{name} is missing from the sidebar. Add it to nbs/_quarto.yml."
+            yield f"{name} is missing from the sidebar. Add it to _quarto.yml."
         text = page.read_text(encoding="utf-8")
         for formula in re.findall(r'<span class="math \w+">([^<]+)', text):
             yield f"{name} has a formula that Pandoc cannot read: {formula}"

@@ -180,11 +180,11 @@ def _solves(prepare: Callable[[int], Callable], counts: list[list[int]]) -> dict
 
 
 def our_solves(counts: list[list[int]]) -> dict:
-    from wgof_nb.transport.budget import Method
+    from wgof_nb.transport.budget import Numerics
     from wgof_nb.transport.problem import Problem
 
     def prepare(n):
-        problem = Problem(_standard_normal(2), n, Method())
+        problem = Problem(_standard_normal(2), n, Numerics())
         return lambda sample: problem.solve(sample).cost
 
     return _solves(prepare, counts) | {"solver": "wgof_nb"}
@@ -217,14 +217,14 @@ def whole_test(test: str, n: int, n_resamples: int) -> dict:
     from wgof_nb.families.normal import normal_family
     from wgof_nb.statistics.judging import judge
     from wgof_nb.statistics.statistic import Statistic
-    from wgof_nb.transport.budget import Method
+    from wgof_nb.transport.budget import Numerics
 
     law, simulations = _standard_normal(2), []
 
     run, sample = partial(gof, test=test, rng=0), law.sample(n, 1)
     is_scaled = n_resamples < DEFAULT_REPLICATES
     if is_scaled:
-        Statistic(normal_family(), n, 2, Method(), test)(sample)
+        Statistic(normal_family(), n, 2, Numerics(), test)(sample)
     else:
         run(sample, n_resamples=DEFAULT_REPLICATES // 10)
 

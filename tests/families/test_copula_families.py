@@ -15,7 +15,7 @@ from wgof_nb.errors import InputError, InputTypeError, ModelError
 from wgof_nb.families.family import estimate
 from wgof_nb.plugins import register, unregister
 from wgof_nb.statistics.statistic import Statistic
-from wgof_nb.transport.budget import Method
+from wgof_nb.transport.budget import Numerics
 
 R = Path(__file__).parents[1] / "data" / "r"
 CASES = json.loads((R / "expected.json").read_text())["cases"]
@@ -42,7 +42,7 @@ def fitted(family, x):
 
 
 def statistic_of(family, dim=2):
-    return Statistic(family, N, dim, Method.checked(2, "auto", "standard"))
+    return Statistic(family, N, dim, Numerics.checked(2, "auto", "standard"))
 
 
 def r_cases(quantity):

@@ -11,7 +11,7 @@ NBS = ROOT / "nbs"
 
 
 def test_the_sidebar_lists_every_notebook_and_no_other():
-    entries = re.findall(r"\S+\.ipynb", (NBS / "_quarto.yml").read_text())
+    entries = re.findall(r"\S+\.ipynb", (ROOT / "_quarto.yml").read_text())
     listed = {entry: set(NBS.glob(entry)) for entry in entries}
     assert [entry for entry, pages in listed.items() if not pages] == []
     pages = {page for page in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in page.parts}

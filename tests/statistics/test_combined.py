@@ -16,7 +16,7 @@ from wgof_nb.families import Family
 from wgof_nb.plugins.lookup import as_family
 from wgof_nb.statistics.combination import combined
 from wgof_nb.statistics.statistic import Statistic
-from wgof_nb.transport.budget import Method
+from wgof_nb.transport.budget import Numerics
 
 TIGHT = 0.95 + 0.05 * np.eye(2)
 FRANK = Joint(Frank(8), [stats.norm()] * 2)
@@ -77,7 +77,7 @@ def test_early_stopping_holds_its_level():
 
 def test_a_column_distance_is_that_of_its_sorted_scores():
     x = np.random.default_rng(0).exponential(size=(100, 2))
-    statistic = Statistic(as_family([stats.expon()] * 2), 100, 2, Method(), "combined")
+    statistic = Statistic(as_family([stats.expon()] * 2), 100, 2, Numerics(), "combined")
     expected = stats.norm.ppf((np.arange(1, 101) - 3 / 8) / 100.25)[:, None]
     scores = np.sort(stats.norm.ppf(stats.expon.cdf(x)), axis=0)
     exact = np.sqrt(((scores - expected) ** 2).mean(axis=0))

@@ -29,7 +29,7 @@ from ..statistics.design import check_design, design
 from ..statistics.judging import collect
 from ..statistics.pivot import BOOTSTRAPS, Pivot, replicate_job
 from ..statistics.statistic import TESTS, Statistic
-from ..transport.budget import Method
+from ..transport.budget import Numerics
 
 # %% ../../nbs/api/calibration/calibrate.ipynb #f3cfcf5b
 def _example_shape(family: Family, dim: int, grid: object) -> Params:
@@ -184,7 +184,7 @@ def calibrate(
         >>> [gof(x, "normal", calibration=calibration).pvalue for x in samples]
         [0.01, 0.01, 0.01]
     """
-    method, family = Method.checked(p, solver, accuracy), as_family(null)
+    method, family = Numerics.checked(p, solver, accuracy), as_family(null)
     n, dim = check_count("n", n), check_count("dim", dim)
     count, engine = check_count("n_resamples", n_resamples), Engine.of(rng, executor, progress)
     check_design(family, n, dim, check_choice("test", test, TESTS))

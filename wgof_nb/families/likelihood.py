@@ -152,7 +152,7 @@ def _start(surface: _Surface) -> FloatArray:
     return np.asarray(starts[surface.heights(starts, few).argmax()])
 
 
-def _climb(surface: _Surface) -> tuple[dict[str, float], bool]:
+def _newton(surface: _Surface) -> tuple[dict[str, float], bool]:
     """The best parameters that were found, and whether the likelihood is flat there."""
     here = _point(surface, _start(surface))
     for _ in range(_MOST_STEPS):
@@ -188,7 +188,7 @@ def _at_the_edge(surface: _Surface, found: Mapping[str, float]) -> dict[str, flo
     ):
         return None
     edge = min(lowest - _EDGE_GAP * surface.unit, np.nextafter(lowest, -np.inf))
-    found, is_flat = _climb(
+    found, is_flat = _newton(
         _Surface(replace(template, held=(*template.held, ("loc", edge))), surface.x)
     )
     return found if is_flat else None
@@ -203,7 +203,7 @@ def most_likely(template: Template, x: FloatArray) -> dict[str, float]:
     with np.errstate(all="ignore"), silence():
         # Without a shape to find, a law's own fit is a formula or a short search, if it has one.
         if template.free_shapes or type(law).fit is stats.rv_continuous.fit:
-            start, is_flat = _climb(surface := _Surface(template, x))
+            start, is_flat = _newton(surface := _Surface(template, x))
             if found := (start if is_flat else _at_the_edge(surface, start)):
                 return found
             candidates.append(start)

@@ -33,8 +33,8 @@ def _starts(x: FloatArray, k: int) -> FloatArray:
     for _ in range(_CELL_STARTS * k):
         squares = np.empty((0, len(x)))
         for _ in range(k):  # each next centre is likelier far from those before, as in k-means++
-            reach = np.cumsum(squares.min(axis=0) if len(squares) else np.ones(len(x)))
-            centre = x[np.searchsorted(reach, rng.random() * reach[-1])]
+            cumulative = np.cumsum(squares.min(axis=0) if len(squares) else np.ones(len(x)))
+            centre = x[np.searchsorted(cumulative, rng.random() * cumulative[-1])]
             squares = np.vstack([squares, ((x - centre) ** 2).sum(axis=1)])
         labels.append(squares.argmin(axis=0))
     return np.asarray(np.array(labels)[:, None] == np.arange(k)[:, None], dtype=np.float64)
@@ -80,7 +80,7 @@ _TRIAL_ROWS, _TRIAL_STEPS = 2000, 20
 _MOST_STEPS, _LEAST_GAIN = 300, 1e-6  # in the mean log-likelihood
 
 
-def _climb(shares: FloatArray, products: FloatArray, steps: int) -> tuple[_Components, FloatArray]:
+def _run_em(shares: FloatArray, products: FloatArray, steps: int) -> tuple[_Components, FloatArray]:
     heights = np.array(-np.inf)
     for _ in range(steps):
         found, before = _Components.of(shares, products), heights
@@ -98,11 +98,11 @@ def _fit(k: int, x: FloatArray) -> Params:
         )
     x = x[np.lexsort(x.T)]
     trial = x[:: 1 + n // _TRIAL_ROWS]
-    found, heights = _climb(_starts(trial, k), _products(trial), _TRIAL_STEPS)
+    found, heights = _run_em(_starts(trial, k), _products(trial), _TRIAL_STEPS)
     products, first = _products(x), None
     for start in np.argsort(-heights):
         shares = _Components(*(part[start] for part in found)).shares(products)[0]
-        best = _climb(shares, products, _MOST_STEPS)[0]
+        best = _run_em(shares, products, _MOST_STEPS)[0]
         first = first or best
         if best.counts.min() >= dim + 1.5:
             break

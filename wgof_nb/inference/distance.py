@@ -16,7 +16,7 @@ from ..inputs.adequacy import check_dimension
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray
 from ..transport.audit import solve_to_tolerance
-from ..transport.budget import Method, check_size
+from ..transport.budget import Numerics, check_size
 from ..transport.cells import potential_by_row
 from ..transport.problem import Problem, Solution
 
@@ -53,18 +53,18 @@ def warn_of_inaccuracy(
     problem: Problem, solution: Solution, error: float, ending: str = ""
 ) -> None:
     """Internal: say so if a solve did not converge, or if its `error` is above the tolerance."""
-    law, method = problem.law, problem.method
-    size, tolerance = f"may be off by {error / solution.cost:.2%}", method.tolerance_for(law)
+    law, numerics = problem.law, problem.numerics
+    size, tolerance = f"may be off by {error / solution.cost:.2%}", numerics.tolerance_for(law)
     if solution.shortfall:
-        other = "sag" if method.solver == "auto" else "auto"
+        other = "sag" if numerics.solver == "auto" else "auto"
         cause = f'The transport solver did not converge, so the cost {size}. Try solver="{other}".'
     elif error > tolerance * solution.cost:
         cause = f"The transport cost {size}, more than the {tolerance:.1%} that is aimed for."
         if law.tail_index < math.inf:
-            cause += " The null has heavy tails." + " A smaller p helps." * (method.p > 1)
+            cause += " The null has heavy tails." + " A smaller p helps." * (numerics.p > 1)
         if law.uniform_dim is None:
             cause += " The null's sampler shuffles or rejects. A direct one is more accurate."
-        if method.accuracy == "standard":
+        if numerics.accuracy == "standard":
             cause += ' For a closer value, pass accuracy="high".'
         else:
             cause += " Report the value with this error."
@@ -90,7 +90,7 @@ def wasserstein(
         p: The order of the distance, any real number from 1 up: moving mass costs the length of the
             move to the power `p`. The null must have a finite moment of this order.
         solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
-            gradient method. One variable needs no solver.
+            gradient numerics. One variable needs no solver.
         accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
             `"standard"`, and 0.1% for `"high"`.
 
@@ -117,16 +117,16 @@ def wasserstein(
         >>> round(found.distance, 3)
         0.125
     """
-    method = replace(Method.checked(p, solver, accuracy), is_bounded=False)
+    numerics = replace(Numerics.checked(p, solver, accuracy), is_bounded=False)
     sample, law = as_sample(data), as_distribution(null)
     check_dimension(sample, law.dim)
     check_size(sample.n, sample.dim)
-    check_moment(law, method.p)
+    check_moment(law, numerics.p)
     most_effort = 2 if sample.n > 2000 else 16 if law.uniform_dim else 4
     problem, solution, error = solve_to_tolerance(
-        law, sample.values, method, most_effort=most_effort, strict=True
+        law, sample.values, numerics, most_effort=most_effort, strict=True
     )
     warn_of_inaccuracy(problem, solution, error.bound)
     potential = potential_by_row(problem, solution)
-    distance = solution.cost ** (1 / method.p)
-    return WassersteinResult(solution.cost, distance, error.bound, method.p, potential)
+    distance = solution.cost ** (1 / numerics.p)
+    return WassersteinResult(solution.cost, distance, error.bound, numerics.p, potential)

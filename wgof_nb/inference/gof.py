@@ -38,7 +38,7 @@ from ..statistics.lens import Bearings
 from ..statistics.outcomes import Measurement
 from ..statistics.pivot import BOOTSTRAPS
 from ..statistics.statistic import TESTS, Statistic
-from ..transport.budget import Method
+from ..transport.budget import Numerics
 
 # %% ../../nbs/api/inference/gof.ipynb #b675fa55
 def _as_scores(sample: Sample) -> Sample:
@@ -76,9 +76,9 @@ def check_sample(sample: Sample, family: Family, test: str) -> None:
 # %% ../../nbs/api/inference/gof.ipynb #c9e57fb5
 def check_options(
     test: str, bootstrap: str, p: float, solver: str, accuracy: str, count: int, early_stop: object
-) -> tuple[Method, float]:
+) -> tuple[Numerics, float]:
     """Internal: the solver's settings, and the number of larger replicates that stops a run."""
-    method = Method.checked(p, solver, accuracy)
+    method = Numerics.checked(p, solver, accuracy)
     check_choice("test", test, TESTS)
     check_choice("bootstrap", bootstrap, BOOTSTRAPS)
     check_count("n_resamples", count)
@@ -92,7 +92,7 @@ _SURELY_ABOVE = 1.3  # times the tolerance: an audit's own noise seldom lifts a 
 
 def _check_accuracy(found: Measurement) -> None:
     problem, solution = found.problem, found.solution
-    allowed = _SURELY_ABOVE * problem.method.tolerance_for(problem.law) * solution.cost
+    allowed = _SURELY_ABOVE * problem.numerics.tolerance_for(problem.law) * solution.cost
     if solution.shortfall or (
         found.rough_error.is_doubtful(problem, allowed) and found.error.likely > allowed
     ):

@@ -123,7 +123,7 @@ class GofResult:
             tuple(count_ties(sample.values).tolist()) if is_on_ranks(member.family) else None
         )
         self.cautions = tuple(cautions)
-        self.p = measurement.problem.method.p
+        self.p = measurement.problem.numerics.p
         self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
         self.rows, self.n_omitted = sample.rows, sample.n_omitted
         self.n_resamples = len(verdict.replicates)
@@ -248,7 +248,7 @@ class GofResult:
             >>> result.to_dict()["pvalue"]
             0.01
         """
-        method = self._measurement.problem.method
+        method = self._measurement.problem.numerics
         settings = {"solver": method.solver, "accuracy": method.accuracy}
         more = {name: getattr(self, name) for name in ("statistic_error", "contributions")}
         views = {"views": {name: view._asdict() for name, view in self.views.items()}}

@@ -156,11 +156,11 @@ def _check_size(
 ) -> None:
     # The tests look families up in this layer, so it cannot import them at the top.
     from wgof_nb.statistics.statistic import Statistic
-    from wgof_nb.transport.budget import Method
+    from wgof_nb.transport.budget import Numerics
 
     law = examined(_reference(member))
     check_moment(law, p)
-    statistic = Statistic(member.family, n, member.dim, Method(p))
+    statistic = Statistic(member.family, n, member.dim, Numerics(p))
     observed, replicates = [], []
     statistic(draw(law, n, np.random.default_rng(0)))  # so that compiling is not timed
     start = time.perf_counter()

@@ -19,7 +19,7 @@ from ..simulation.replicates import draw
 from .statistic import Statistic, joint_rows
 from .units import as_measured
 from ..transport.audit import solve_to_tolerance
-from ..transport.budget import Method, check_size
+from ..transport.budget import Numerics, check_size
 
 # %% ../../nbs/api/statistics/design.ipynb #195903bf
 def fewest_rows(family: Family, dim: int) -> int:
@@ -55,7 +55,7 @@ _MOST_EFFORT = 4
 
 
 def design(
-    family: Family, references: Sequence[Distribution], n: int, method: Method, test: str
+    family: Family, references: Sequence[Distribution], n: int, method: Numerics, test: str
 ) -> Statistic:
     """The statistic, with the effort that samples of `n` rows from each of `references` need."""
     for law in references:
@@ -67,7 +67,7 @@ def design(
         pilot = special.ndtri(pseudo_observations(pilot)) if is_on_ranks(family) else pilot
         pilot = frame.residuals(pilot) if frame else pilot
         solved = solve_to_tolerance(measured, pilot, method, most_effort=_MOST_EFFORT, strict=False)
-        method = solved[0].method
+        method = solved[0].numerics
     return Statistic(family, n, references[0].dim, method, test)
 
 

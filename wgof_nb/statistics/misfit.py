@@ -28,7 +28,7 @@ _SEED = 20210320
 def _null_rows(measurement: Measurement) -> tuple[FloatArray, FloatArray]:
     """The residuals and the costs of the rows of a few null samples."""
     member, n, dim = measurement.member, len(measurement.part), measurement.member.dim
-    statistic = Statistic(member.family, n, dim, measurement.problem.method)
+    statistic = Statistic(member.family, n, dim, measurement.problem.numerics)
     source, rng = member.sampler(member.reference()), np.random.default_rng(_SEED)
     residuals, costs = [], []
     for _ in range((8 if n <= 1000 else 4) * (4 if dim == 1 else 1)):
@@ -69,7 +69,7 @@ def _limit(at: FloatArray, places: FloatArray, lengths: FloatArray) -> FloatArra
 def misfit(measurement: Measurement, costs: FloatArray) -> FloatArray:
     """Each of `costs`, over the cost that 95% of null rows at the same place stay below."""
     null_rows, null_costs = _null_rows(measurement)
-    n, p, law = len(costs), measurement.problem.method.p, measurement.reference
+    n, p, law = len(costs), measurement.problem.numerics.p, measurement.reference
     rows = np.vstack([measurement.residuals[measurement.part], null_rows])
     thinness = _thinness(rows, law)
     places = rows[:, 0] if law.dim == 1 else thinness

@@ -26,7 +26,7 @@ from .rounding import unrounded
 from .scores import bounded_part
 from .units import as_measured
 from .views import Views, view_names
-from ..transport.budget import Method
+from ..transport.budget import Numerics
 from ..transport.problem import Placed, Problem, Solution
 from ..transport.sites import Indices
 
@@ -100,7 +100,7 @@ class Statistic:
     family: Family
     n: int
     dim: int
-    method: Method
+    method: Numerics
     test: str = "joint"
     bearings: Bearings | None = None  # None lets each sample have its own
 

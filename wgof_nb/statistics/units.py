@@ -15,7 +15,7 @@ from ..distributions.base import Distribution, Transformed
 from ..families.family import Family, Rescaled, is_on_ranks
 from ..families.groups import Frame
 from ..families.mixture import FittedMixture
-from ..transport.budget import Method
+from ..transport.budget import Numerics
 from ..transport.quadrature import even_points, weighted_points
 from ..transport.sites import power_of_two
 
@@ -26,8 +26,8 @@ _FEWEST_RANKED_SITES = 256  # ranks lie closer to their law than a sample, so er
 
 
 def as_measured(
-    family: Family, law: Distribution, method: Method
-) -> tuple[Distribution, Method, Frame | None]:
+    family: Family, law: Distribution, method: Numerics
+) -> tuple[Distribution, Numerics, Frame | None]:
     """The law that rows are moved onto. If it is in other units, the frame undoes that."""
     if isinstance(law, FittedMixture):
         method = replace(method, patience=_CLUSTERED_PATIENCE)

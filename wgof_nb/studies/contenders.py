@@ -40,7 +40,7 @@ from ..statistics.judging import Null, SimulatedNull, judge
 from ..statistics.lens import Bearings
 from ..statistics.outcomes import Outcome
 from ..statistics.statistic import Statistic
-from ..transport.budget import Method
+from ..transport.budget import Numerics
 
 # %% ../../nbs/api/studies/contenders.ipynb #4a96f14b
 _OURS = {"combined": ("combined", 2.0), "w1": ("joint", 1.0), "w2": ("joint", 2.0)}
@@ -123,7 +123,7 @@ def _bootstrap(null: SimulatedNull, x: FloatArray) -> float:
 
 
 def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | None) -> Contender:
-    family, n, dim, method = study.family, study.n, study.dim, Method(p)
+    family, n, dim, method = study.family, study.n, study.dim, Numerics(p)
     check_design(family, n, dim, test)
     if calibration is not None:
         critical_rank(study.alpha, calibration.n_resamples)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..inputs.values import FloatArray
-from .budget import Method
+from .budget import Numerics
 from .problem import Placed, Problem, Solution
 from .quadrature import Law
 from .sweep import SMALLEST_EXPANDED_DIM, is_pruned
@@ -35,11 +35,11 @@ class Audit(NamedTuple):
 
     def is_doubtful(self, problem: Problem, allowed: float) -> bool:
         """Whether a quick audit may hide an error above `allowed`, as infinite variance can."""
-        return self.likely > _DOUBTFUL * allowed or problem.law.tail_index <= 2 * problem.method.p
+        return self.likely > _DOUBTFUL * allowed or problem.law.tail_index <= 2 * problem.numerics.p
 
 
 def _beyond_reach(problem: Problem, placed: Placed, v: FloatArray, points: Any) -> float:
-    index, p = problem.law.tail_index, problem.method.p
+    index, p = problem.law.tail_index, problem.numerics.p
     if np.isinf(index):
         return 0.0
     if problem.law.dim == 1:
@@ -55,17 +55,17 @@ def _rounding(problem: Problem, solution: Solution) -> float:
     """The error from expanding squares around the law's centre, in single precision."""
     if problem.law.dim < SMALLEST_EXPANDED_DIM or is_pruned(problem.size, problem.law.dim):
         return 0.0
-    p, placed = problem.method.p, solution.placed
+    p, placed = problem.numerics.p, solution.placed
     square = (solution.cost / placed.cost_unit) ** (2 / p)
     return float(p * _ROUNDING * problem.law.dim * placed.zoom**2 / square * solution.cost)
 
 
 def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit:
     """Check `solution` against a more careful one."""
-    (searches, count), effort = _QUICK if quick else _FULL, problem.method.effort
+    (searches, count), effort = _QUICK if quick else _FULL, problem.numerics.effort
     streams = range(_FIRST_FRESH_STREAM, _FIRST_FRESH_STREAM + count * effort)
     placed, blocks = solution.placed, []
-    finer = problem.method.search(problem.size, problem.law.dim).finer()
+    finer = problem.numerics.search(problem.size, problem.law.dim).finer()
     (better,), _ = problem.search([placed], streams[: searches * effort], finer)
     better = (solution.potential + better) / 2 if quick else better
     for points in map(problem.measure_points, streams):
@@ -76,22 +76,22 @@ def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit
     known += _rounding(problem, solution)
     gain, noise = abs(improvements.mean()), values.std(ddof=1) / np.sqrt(len(values))
     likely = known + gain / (1 if quick else searches - 1) + noise
-    unseen = _UNSEEN * problem.method.tolerance * solution.cost
+    unseen = _UNSEEN * problem.numerics.tolerance * solution.cost
     return Audit(float(likely), float(known + gain + _STANDARD_ERRORS * noise + unseen))
 
 
 def solve_to_tolerance(
-    law: Law, rows: FloatArray, method: Method, *, most_effort: int, strict: bool
+    law: Law, rows: FloatArray, numerics: Numerics, *, most_effort: int, strict: bool
 ) -> tuple[Problem, Solution, Audit]:
     """Raise the effort until the error's bound, if `strict`, or its likely size is tolerable."""
     while True:
-        problem = Problem(law, len(rows), method)
-        allowed = method.tolerance * (solution := problem.solve(rows)).cost
+        problem = Problem(law, len(rows), numerics)
+        allowed = numerics.tolerance * (solution := problem.solve(rows)).cost
         error = audit(problem, solution, quick=not strict)
         if not strict and error.is_doubtful(problem, allowed):
             error = audit(problem, solution)
         excess = (error.bound if strict else error.likely) / allowed
-        if excess <= 1 or method.effort >= most_effort:
+        if excess <= 1 or numerics.effort >= most_effort:
             return problem, solution, error
-        effort = method.effort * (2 if excess < _DOUBLING_CURES else 4)
-        method = replace(method, effort=min(effort, most_effort))
+        effort = numerics.effort * (2 if excess < _DOUBLING_CURES else 4)
+        numerics = replace(numerics, effort=min(effort, most_effort))

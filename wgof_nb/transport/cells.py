@@ -35,7 +35,7 @@ def _blocks(problem: Problem, solution: Solution, detail: int) -> Iterator[Point
 
 
 def _cell_means(problem: Problem, solution: Solution, detail: int) -> tuple[FloatArray, FloatArray]:
-    x, p = solution.placed.positions, problem.method.p
+    x, p = solution.placed.positions, problem.numerics.p
     sums = np.zeros((problem.law.dim + 2, len(x)))
     for points in _blocks(problem, solution, detail):
         found = find_candidates(solution.placed.sites, solution.potential, points, p=p)
@@ -56,7 +56,7 @@ def _cell_means(problem: Problem, solution: Solution, detail: int) -> tuple[Floa
 def _plan_on_a_line(problem: Problem, placed: Placed) -> SortedPlan:
     law = problem.measure_points(0)
     law = law._replace(points=law.points * placed.zoom)
-    return sorted_plan(placed.positions[:, 0], placed.masses, law, problem.method.p)
+    return sorted_plan(placed.positions[:, 0], placed.masses, law, problem.numerics.p)
 
 
 def find_cells(problem: Problem, solution: Solution, detail: int = 256) -> Cells:

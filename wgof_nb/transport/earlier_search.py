@@ -15,9 +15,9 @@ from jax import lax
 from scipy.spatial import KDTree
 
 from ..kernels.compiler import kernel, single
-from .ascent import SOLVERS, Search, Summit, safe_step
+from .ascent import SOLVERS, DualSolution, Search, safe_step
 from .dual import N_RANKED, dual_by_tile, find_candidates
-from .local import Controls, LocalProblem, leash_lengths
+from .local import Controls, LocalProblem, link_lengths
 from .multiscale import coarsened
 from .quadrature import Points
 from .sinkhorn import first_potential
@@ -38,18 +38,18 @@ class _EarlierProblem(LocalProblem):
 
 
 @kernel
-def _climb(
+def _maximize_as_before(
     sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
 ) -> tuple[Array, Array]:
     if isinstance(start, Points):
         start = first_potential(sites, start, p=p, few_steps=7, coldest=3e-3)
-    (first_smoothing, tolerance), lengths = limits, leash_lengths(sites)
+    (first_smoothing, tolerance), lengths = limits, link_lengths(sites)
 
     def advance(state: tuple[Array, ...]) -> tuple[Array, ...]:
-        v, smoothing, reach, _, number = state
+        v, smoothing, radius, _, number = state
         found = find_candidates(sites, v, points, number.astype(jnp.int32), p=p)
-        hidden = jnp.maximum(1, 0.5 / reach)
-        controls = Controls(smoothing, reach, tolerance / 4 / hidden)
+        hidden = jnp.maximum(1, 0.5 / radius)
+        controls = Controls(smoothing, radius, tolerance / 4 / hidden)
         problem = _EarlierProblem(sites, lengths, found, controls, width)
         problem.negligible /= 1 + 8 * problem.unseen / controls.tolerance
         change, gain, doubt, blur = SOLVERS[solver](problem)
@@ -61,11 +61,11 @@ def _climb(
         )
         missed, excess = found.value + gain - value, blur / unit / (1.6 * first_smoothing)
         left = (doubt * hidden + missed + blur * (excess > 1) + jnp.abs(gain) * is_cut) / unit
-        broken = missed / (jnp.abs(gain) + tolerance * unit)
-        reach *= jnp.where(is_cut | (broken > 0.5), 0.4, jnp.where(broken < 0.1, 2, 1))
+        mispredicted = missed / (jnp.abs(gain) + tolerance * unit)
+        radius *= jnp.where(is_cut | (mispredicted > 0.5), 0.4, jnp.where(mispredicted < 0.1, 2, 1))
         smoothing *= jnp.where(excess > 1, jnp.maximum(0.2, 0.8 / excess), 1)
         left = jnp.fmin(left + problem.unseen, 1)
-        return v + step, smoothing, jnp.minimum(reach, 1e3), left, number + 1
+        return v + step, smoothing, jnp.minimum(radius, 1e3), left, number + 1
 
     first = start, first_smoothing, *jnp.array([2.0 if p >= 1.5 else 0.8, 1, 0])
     v, _, _, left, _ = lax.while_loop(lambda s: (s[3] > tolerance) & (s[4] < 60), advance, first)
@@ -90,19 +90,21 @@ def _refined(fine: Sites, coarse: Sites, potential: Array, points: Points, p: fl
 
 def find_as_before(
     batch: list[Sites], first_points: Points, points_for: Callable[[int], Points], search: Search
-) -> list[Summit]:
+) -> list[DualSolution]:
     """What `find_potentials` gave in quadrature versions 1 and 2."""
 
-    def find(sites: Sites, search: Search) -> Summit:
+    def find(sites: Sites, search: Search) -> DualSolution:
         (size, dim), start = sites.positions.shape, first_points
         if size > 512 and dim < 5:
             potential = find(coarse := coarsened(sites), search).potential
             start = _refined(sites, coarse, potential, points_for(len(potential)), search.p)
         limits = single([search.smoothing, search.tolerance])
         options = {"p": search.p, "solver": search.solver, "width": search.width}
-        potential, shortfall = _climb(sites, start, points_for(size), limits, **options)
-        return Summit(np.asarray(potential), np.asarray(shortfall), owners=None)
+        potential, shortfall = _maximize_as_before(
+            sites, start, points_for(size), limits, **options
+        )
+        return DualSolution(np.asarray(potential), np.asarray(shortfall), owners=None)
 
-    summits, wide = [find(sites, search) for sites in batch], replace(search, width=N_RANKED)
-    pairs = zip(batch, summits, strict=True)
-    return [find(sites, wide) if summit.shortfall else summit for sites, summit in pairs]
+    solutions, wide = [find(sites, search) for sites in batch], replace(search, width=N_RANKED)
+    pairs = zip(batch, solutions, strict=True)
+    return [find(sites, wide) if solution.shortfall else solution for sites, solution in pairs]

@@ -49,7 +49,7 @@ class _Memory(NamedTuple):
         return direction + corrections @ self.steps
 
 # %% ../../nbs/api/transport/lbfgs.ipynb #44648551
-class _Climb(NamedTuple):
+class _Iterate(NamedTuple):
     change: Array
     gain: Array
     gradient: Array
@@ -62,24 +62,24 @@ class _Climb(NamedTuple):
 def lbfgs(problem: LocalProblem) -> Proposal:
     """Maximize the local problem."""
 
-    def advance(climb: _Climb) -> _Climb:
-        gain, gradient = problem.gain_and_gradient(climb.change + climb.trial)
-        memory = climb.memory.after(climb.trial, climb.gradient - gradient)
-        wins = gain >= climb.gain
-        change = jnp.where(wins, climb.change + climb.trial, climb.change)
-        gradient = jnp.where(wins, gradient, climb.gradient)
-        gain = jnp.where(wins, gain, climb.gain)
-        trial = jnp.where(wins, memory.direction(problem, gradient), _RETREAT * climb.trial)
-        doubt = jnp.maximum(gradient @ trial, _LINGERING * climb.doubt)
-        return _Climb(change, gain, gradient, trial, memory, doubt, climb.count + 1)
+    def advance(state: _Iterate) -> _Iterate:
+        gain, gradient = problem.gain_and_gradient(state.change + state.trial)
+        memory = state.memory.after(state.trial, state.gradient - gradient)
+        wins = gain >= state.gain
+        change = jnp.where(wins, state.change + state.trial, state.change)
+        gradient = jnp.where(wins, gradient, state.gradient)
+        gain = jnp.where(wins, gain, state.gain)
+        trial = jnp.where(wins, memory.direction(problem, gradient), _RETREAT * state.trial)
+        doubt = jnp.maximum(gradient @ trial, _LINGERING * state.doubt)
+        return _Iterate(change, gain, gradient, trial, memory, doubt, state.count + 1)
 
-    def is_worthwhile(climb: _Climb) -> Array:
-        is_doubtful = problem.is_doubtful(climb.doubt, climb.gain) & (climb.count < _MOST_STEPS)
-        return (climb.count == 0) | is_doubtful
+    def is_worthwhile(state: _Iterate) -> Array:
+        is_doubtful = problem.is_doubtful(state.doubt, state.gain) & (state.count < _MOST_STEPS)
+        return (state.count == 0) | is_doubtful
 
     # The first trial is the zero step, which finds the gradient and cannot lose.
     zero, history = jnp.zeros(problem.size), jnp.zeros((_MEMORY, problem.size))
     memory = _Memory(history, history, jnp.zeros(_MEMORY), jnp.zeros((_MEMORY, _MEMORY)))
-    start = _Climb(zero, jnp.array(-jnp.inf), zero, zero, memory, zero[0], jnp.array(0))
+    start = _Iterate(zero, jnp.array(-jnp.inf), zero, zero, memory, zero[0], jnp.array(0))
     end = lax.while_loop(is_worthwhile, advance, start)
     return Proposal.of(problem, end.change, end.doubt)

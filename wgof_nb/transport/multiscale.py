@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from .ascent import Search, Summit, climb
+from .ascent import DualSolution, Search, maximize_dual
 from .quadrature import Points
 from .sites import Array, Sites, padded, padded_size
 
@@ -32,8 +32,8 @@ _EDGE = 2  # in root-mean-square radii of a cell
 _SOUND = 1 / 4  # of its mass; a site with less has too low a potential to pass on
 
 
-def _refined(fine: Sites, coarse: Sites, summit: Summit, points: Points, p: float) -> Array:
-    owners, weights, y = summit.owners, points.weights.ravel(), points.as_rows().T
+def _refined(fine: Sites, coarse: Sites, solution: DualSolution, points: Points, p: float) -> Array:
+    owners, weights, y = solution.owners, points.weights.ravel(), points.as_rows().T
     sums = [np.bincount(owners, weights * f, len(coarse.masses)) for f in (1, sum(y**2), *y)]
     sound = sums[0] > _SOUND * coarse.masses
     _, squares, *means = (total[sound] / sums[0][sound] for total in sums)
@@ -41,7 +41,7 @@ def _refined(fine: Sites, coarse: Sites, summit: Summit, points: Points, p: floa
     x, known = fine.positions.astype(np.float64), coarse.positions[sound].astype(np.float64)
     distances, near = KDTree(known).query(x, range(1, min(_NEIGHBOURS, len(known)) + 1))
     apart, distances = x[:, None] - known[near], distances + 1e-100
-    to_centres, values = centres[near] - known[near], summit.potential[sound][near]
+    to_centres, values = centres[near] - known[near], solution.potential[sound][near]
 
     def offers(part: Array) -> Array:
         to_tie = to_centres + part * apart
@@ -59,14 +59,14 @@ _MOST_DIRECT_SITES, _WIDE_CELLS_DIM = 512, 5
 
 def find_potentials(
     batch: list[Sites], first_points: Points, points_for: Callable[[int], Points], search: Search
-) -> list[Summit]:
+) -> list[DualSolution]:
     """Maximize each dual; `points_for(size)` gives the points to search on with `size` sites."""
     size, dim = batch[0].positions.shape
     starts = [first_points] * len(batch)
     if size > _MOST_DIRECT_SITES and dim < _WIDE_CELLS_DIM:
         coarse = [coarsened(sites) for sites in batch]
         # Its tolerance stays tight: a smooth error is one that the finer level can barely see.
-        summits = find_potentials(coarse, first_points, points_for, search)
+        solutions = find_potentials(coarse, first_points, points_for, search)
         refined = partial(_refined, points=points_for(len(coarse[0].masses)), p=search.p)
-        starts = list(map(refined, batch, coarse, summits))
-    return climb(list(zip(batch, starts, strict=True)), points_for(size), search)
+        starts = list(map(refined, batch, coarse, solutions))
+    return maximize_dual(list(zip(batch, starts, strict=True)), points_for(size), search)

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..inputs.values import FloatArray
 from ..kernels.compiler import single
 from .ascent import Search
-from .budget import Method, measure_size, search_size
+from .budget import Numerics, measure_size, search_size
 from .dual import dual_terms
 from .earlier_search import find_as_before
 from .multiscale import find_potentials
@@ -63,10 +63,10 @@ _LARGEST_COST = 1e24  # far below the reduced cost that marks an unused slot
 class Problem:
     """Transport from samples of `n` rows to `law`."""
 
-    def __init__(self, law: Law, n: int, method: Method) -> None:
-        self.law, self.method, self.size = law, method, padded_size(n)
+    def __init__(self, law: Law, n: int, numerics: Numerics) -> None:
+        self.law, self.numerics, self.size = law, numerics, padded_size(n)
         self._kept: dict[tuple[int, int, bool, int], Any] = {}
-        points, weights = weighted_points(law, TILE, 0, False, method.is_bounded)
+        points, weights = weighted_points(law, TILE, 0, False, numerics.is_bounded)
         self.centre = weights @ points
         self.scale = float(weights @ np.abs(points - self.centre).max(axis=1))
         if not 0 < self.scale < np.inf:
@@ -84,7 +84,7 @@ class Problem:
         key = count, stream, deep, size
         if key in self._kept:
             return self._kept[key]
-        points, weights = weighted_points(self.law, count, stream, deep, self.method.is_bounded)
+        points, weights = weighted_points(self.law, count, stream, deep, self.numerics.is_bounded)
         prepared: Any
         if self.law.dim == 1:
             prepared = QuantileFunction.of(
@@ -93,23 +93,23 @@ class Problem:
         else:
             compact = is_pruned(size, self.law.dim)
             prepared = Points.of(points, weights, self.centre, self.scale, compact=compact)
-        if stream < self.method.effort and (stream + 1) * points.size <= _MOST_KEPT:
+        if stream < self.numerics.effort and (stream + 1) * points.size <= _MOST_KEPT:
             self._kept[key] = prepared
         return prepared
 
     def search_points(self, placed: Placed, stream: int, size: int) -> Points:
         """The points to search on with `size` sites."""
-        count = search_size(self.law, size, self.method)
+        count = search_size(self.law, size, self.numerics)
         return placed.zoomed(self._points(count, stream, False, size))
 
     def measure_points(self, stream: int) -> Any:
         """The points to measure on: tiles or, on a line, a quantile function."""
-        count = measure_size(self.law, self.size, self.method)
+        count = measure_size(self.law, self.size, self.numerics)
         return self._points(count, stream, True, self.size)
 
     def place(self, rows: FloatArray) -> Placed:
         """Bring a sample into the problem's units."""
-        p = self.method.p
+        p = self.numerics.p
         with np.errstate(over="ignore", under="ignore"):
             rows = (rows - self.centre) / self.scale
             farthest = (np.abs(rows).max() + 3 * self._extent) * np.sqrt(self.law.dim)
@@ -130,16 +130,20 @@ class Problem:
             return np.zeros(len(batch)), np.zeros(len(batch))  # sorting needs no potential
         sites, first = [placed.sites for placed in batch], batch[0].zoomed(self._first_points)
         find = find_as_before if search.is_earlier else find_potentials
-        summits = [
+        solutions = [
             find(sites, first, partial(self.search_points, batch[0], stream), search)
             for stream in streams
         ]
-        potentials = np.mean([[summit.potential for summit in row] for row in summits], axis=0)
-        return potentials, np.max([[summit.shortfall for summit in row] for row in summits], axis=0)
+        potentials = np.mean(
+            [[solution.potential for solution in row] for row in solutions], axis=0
+        )
+        return potentials, np.max(
+            [[solution.shortfall for solution in row] for row in solutions], axis=0
+        )
 
     def values(self, batch: list[Placed], potentials: Array, points: Any) -> FloatArray:
         """Each sample's cost, in the problem's units, as measured on `points`."""
-        p = self.method.p
+        p = self.numerics.p
         if self.law.dim == 1:
             law = points._replace(points=points.points * batch[0].zoom)
             terms = [sorted_plan(x.positions[:, 0], x.masses, law, p).costs for x in batch]
@@ -150,14 +154,14 @@ class Problem:
 
     def solve_each(self, batch: list[Placed]) -> list[Callable[[], Solution]]:
         """For samples with the same zoom, functions that give each one's solution, or raise."""
-        streams = range(self.method.effort)
-        found = self.search(batch, streams, self.method.search(self.size, self.law.dim))
+        streams = range(self.numerics.effort)
+        found = self.search(batch, streams, self.numerics.search(self.size, self.law.dim))
         values = np.mean([self.values(batch, found[0], self.measure_points(s)) for s in streams], 0)
 
         def finish(placed: Placed, value: float, potential: Array, shortfall: float) -> Solution:
             if not 1e-30 < value < 1e29:
                 raise InputError(
-                    f"The transport cost cannot be computed for p={self.method.p:g}: the costs "
+                    f"The transport cost cannot be computed for p={self.numerics.p:g}: the costs "
                     "span too many orders of magnitude, or the null is not continuous. Use a "
                     "smaller p."
                 )

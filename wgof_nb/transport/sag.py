@@ -43,7 +43,7 @@ def sag(problem: LocalProblem) -> Proposal:
         shares, _ = soft_assignment(change, candidates[block], gaps[block], coldness[block])
         fresh = shares * weights[block]
         average -= scatter(fresh - stored[block], candidates[block], problem.size)
-        move = rate * problem.precondition(average - problem.leash(change)[1])
+        move = rate * problem.precondition(average - problem.penalty(change)[1])
         move /= jnp.maximum(1, (problem.masses * jnp.abs(move) / longest_step).sum())
         return (change + move, stored.at[block].set(fresh), average, rate), None
 

@@ -20,7 +20,7 @@ from .sweep import from_squares
 # %% ../../nbs/api/transport/sinkhorn.ipynb #ddbdca84
 _PROBES = 32  # the points on which the concentration of the plan is judged
 _FIRST_TEMPERATURE = 1 / 16  # of the spread of the costs; from colder, far sites are lost
-_COOLING = 0.3  # any faster, and the climb needs more rounds than the stages that are saved
+_COOLING = 0.3  # any faster, and the search needs more rounds than the stages that are saved
 _FEW_STEPS, _STEPS = 5, 7  # in a stage; up to three dimensions, more stages make up for fewer
 _OVER_RELAXATION = 1.6  # does the work of about twice as many steps
 _LARGEST_EXPONENT = 20.0  # keeps every product and square below float32's overflow

@@ -1,0 +1,221 @@
+project:
+  type: website
+  output-dir: _docs
+  # Paths start from nbs/, where nbdev finds this file through a link. It renders a copy, in _proc.
+  pre-render: ../tools/reference.py
+
+website:
+  title: wgof_nb
+  description: Multivariate goodness-of-fit tests based on the Wasserstein distance
+  page-navigation: true
+  sidebar:
+    style: docked
+    search: true
+    collapse-level: 1
+    contents:
+      - text: Home
+        href: index.ipynb
+      - section: Tutorials
+        contents:
+          - auto: tutorials/*.ipynb
+      - section: Guide
+        contents:
+          - choosing.ipynb
+          - method.ipynb
+      - section: Reference
+        href: reference/index.qmd
+        contents:
+          - families.ipynb
+          - auto: reference/*.qmd
+      - section: Studies
+        contents:
+          - studies/power.ipynb
+          - studies/level.ipynb
+          - studies/copulas.ipynb
+      - section: The paper
+        contents:
+          - auto: paper/*.ipynb
+      - section: Benchmarks
+        contents:
+          - auto: benchmarks/*.ipynb
+      # From the bottom layer up, which is the order to read them in.
+      - section: How the code works
+        href: api/index.ipynb
+        contents:
+          - api/errors.ipynb
+          - section: Kernels
+            contents:
+              - api/kernels/folder.ipynb
+              - api/kernels/executables.ipynb
+              - api/kernels/compiler.ipynb
+              - api/kernels/batch.ipynb
+          - section: Inputs
+            contents:
+              - api/inputs/values.ipynb
+              - api/inputs/sample.ipynb
+              - api/inputs/adequacy.ipynb
+              - api/inputs/foreign.ipynb
+          - api/datasets.ipynb
+          - section: Transport
+            contents:
+              - api/transport/sites.ipynb
+              - api/transport/balancing.ipynb
+              - api/transport/quadrature.ipynb
+              - api/transport/sweep.ipynb
+              - api/transport/dual.ipynb
+              - api/transport/sinkhorn.ipynb
+              - api/transport/local.ipynb
+              - api/transport/lbfgs.ipynb
+              - api/transport/sag.ipynb
+              - api/transport/ascent.ipynb
+              - api/transport/multiscale.ipynb
+              - api/transport/earlier_search.ipynb
+              - api/transport/quantile.ipynb
+              - api/transport/budget.ipynb
+              - api/transport/problem.ipynb
+              - api/transport/audit.ipynb
+              - api/transport/cells.ipynb
+          - section: Copulas
+            contents:
+              - api/copulas/base.ipynb
+              - api/copulas/archimedean.ipynb
+              - api/copulas/generators.ipynb
+              - api/copulas/two_tails.ipynb
+              - api/copulas/elliptical.ipynb
+              - api/copulas/extreme.ipynb
+              - api/copulas/plackett.ipynb
+              - api/copulas/rotated.ipynb
+          - section: Distributions
+            contents:
+              - api/distributions/base.ipynb
+              - api/distributions/normal.ipynb
+              - api/distributions/student.ipynb
+              - api/distributions/skew.ipynb
+              - api/distributions/mixture.ipynb
+              - api/distributions/quantiles.ipynb
+              - api/distributions/margins.ipynb
+              - api/distributions/joint.ipynb
+              - api/distributions/steering.ipynb
+              - api/distributions/sampled.ipynb
+              - api/distributions/examination.ipynb
+              - api/distributions/borrowed.ipynb
+              - api/distributions/adapters.ipynb
+          - section: Families
+            contents:
+              - api/families/ranks.ipynb
+              - api/families/groups.ipynb
+              - api/families/faults.ipynb
+              - api/families/family.ipynb
+              - api/families/normal.ipynb
+              - api/families/student_fit.ipynb
+              - api/families/student.ipynb
+              - api/families/templates.ipynb
+              - api/families/margins.ipynb
+              - api/families/copula_kind.ipynb
+              - api/families/likelihood.ipynb
+              - api/families/fitted_margins.ipynb
+              - api/families/copula.ipynb
+              - api/families/max_stable.ipynb
+              - api/families/mixture.ipynb
+              - api/families/estimators.ipynb
+              - api/families/parametric.ipynb
+          - section: Plugins
+            contents:
+              - api/plugins/hooks.ipynb
+              - api/plugins/registry.ipynb
+              - api/plugins/lookup.ipynb
+              - api/plugins/builtin.ipynb
+              - api/plugins/contract.ipynb
+          - section: Simulation
+            contents:
+              - api/simulation/parcel.ipynb
+              - api/simulation/engine.ipynb
+              - api/simulation/replicates.ipynb
+              - api/simulation/pvalues.ipynb
+          - section: Classical tests
+            contents:
+              - api/classical/base.ipynb
+              - api/classical/normality.ipynb
+              - api/classical/moments.ipynb
+              - api/classical/dependence.ipynb
+              - api/classical/kolmogorov.ipynb
+              - api/classical/catalogue.ipynb
+          - section: Statistics
+            contents:
+              - api/statistics/scores.ipynb
+              - api/statistics/rounding.ipynb
+              - api/statistics/lens.ipynb
+              - api/statistics/views.ipynb
+              - api/statistics/combination.ipynb
+              - api/statistics/units.ipynb
+              - api/statistics/outcomes.ipynb
+              - api/statistics/statistic.ipynb
+              - api/statistics/design.ipynb
+              - api/statistics/pivot.ipynb
+              - api/statistics/judging.ipynb
+              - api/statistics/kinds.ipynb
+              - api/statistics/findings.ipynb
+              - api/statistics/information.ipynb
+              - api/statistics/misfit.ipynb
+          - section: Reports
+            contents:
+              - api/reports/digits.ipynb
+              - api/reports/layout.ipynb
+              - api/reports/parameters.ipynb
+              - api/reports/summary.ipynb
+              - api/reports/labels.ipynb
+              - api/reports/ticks.ipynb
+              - api/reports/curves.ipynb
+              - api/reports/nulls.ipynb
+              - api/reports/transport.ipynb
+              - api/reports/quantiles.ipynb
+              - api/reports/figure.ipynb
+              - api/reports/ranking.ipynb
+              - api/reports/candidates.ipynb
+          - section: Calibration
+            contents:
+              - api/calibration/smoothing.ipynb
+              - api/calibration/signature.ipynb
+              - api/calibration/storage.ipynb
+              - api/calibration/calibration.ipynb
+              - api/calibration/calibrate.ipynb
+          - section: Inference
+            contents:
+              - api/inference/distance.ipynb
+              - api/inference/suspects.ipynb
+              - api/inference/blind_spot.ipynb
+              - api/inference/cautions.ipynb
+              - api/inference/result.ipynb
+              - api/inference/gof.ipynb
+              - api/inference/compare.ipynb
+          - section: Studies
+            contents:
+              - api/studies/contenders.ipynb
+              - api/studies/rates.ipynb
+              - api/studies/power.ipynb
+          - section: Tables
+            contents:
+              - api/tables/decoding.ipynb
+              - api/tables/cells.ipynb
+              - api/tables/records.ipynb
+              - api/tables/bulk.ipynb
+              - api/tables/layout.ipynb
+              - api/tables/columns.ipynb
+              - api/tables/typed.ipynb
+              - api/tables/sheets.ipynb
+              - api/tables/workbook.ipynb
+              - api/tables/parquet.ipynb
+              - api/tables/formats.ipynb
+          - api/cli/command.ipynb
+      - contributing.ipynb
+
+format:
+  html:
+    theme: [cosmo, styles.scss]
+    # Wide enough for the source's lines of 100 characters.
+    grid:
+      body-width: 950px
+    toc: true
+    # Browsers draw MathML themselves, so formulas need no network.
+    html-math-method: mathml
+    code-overflow: wrap
