@@ -55,6 +55,7 @@ website:
               - api/inputs/sample.ipynb
               - api/inputs/adequacy.ipynb
               - api/inputs/foreign.ipynb
+              - api/inputs/arguments.ipynb
           - api/datasets.ipynb
           - section: Transport
             contents:
@@ -69,7 +70,6 @@ website:
               - api/transport/sag.ipynb
               - api/transport/ascent.ipynb
               - api/transport/multiscale.ipynb
-              - api/transport/earlier_search.ipynb
               - api/transport/quantile.ipynb
               - api/transport/budget.ipynb
               - api/transport/problem.ipynb
@@ -100,12 +100,21 @@ website:
               - api/distributions/examination.ipynb
               - api/distributions/borrowed.ipynb
               - api/distributions/adapters.ipynb
+          - section: Resampling
+            contents:
+              - api/resampling/resampler.ipynb
+              - api/resampling/recording.ipynb
+          - section: Standardizers
+            contents:
+              - api/standardizers/base.ipynb
+              - api/standardizers/linear.ipynb
+              - api/standardizers/ranks.ipynb
+              - api/standardizers/rescaled.ipynb
           - section: Families
             contents:
-              - api/families/ranks.ipynb
               - api/families/groups.ipynb
-              - api/families/faults.ipynb
               - api/families/family.ipynb
+              - api/families/member.ipynb
               - api/families/normal.ipynb
               - api/families/student_fit.ipynb
               - api/families/student.ipynb
@@ -140,23 +149,32 @@ website:
               - api/classical/dependence.ipynb
               - api/classical/kolmogorov.ipynb
               - api/classical/catalogue.ipynb
-          - section: Statistics
+          - section: Views
             contents:
-              - api/statistics/scores.ipynb
-              - api/statistics/rounding.ipynb
-              - api/statistics/lens.ipynb
-              - api/statistics/views.ipynb
-              - api/statistics/combination.ipynb
-              - api/statistics/units.ipynb
-              - api/statistics/outcomes.ipynb
-              - api/statistics/statistic.ipynb
-              - api/statistics/design.ipynb
-              - api/statistics/pivot.ipynb
-              - api/statistics/judging.ipynb
-              - api/statistics/kinds.ipynb
-              - api/statistics/findings.ipynb
-              - api/statistics/information.ipynb
-              - api/statistics/misfit.ipynb
+              - api/views/scores.ipynb
+              - api/views/moments.ipynb
+              - api/views/sphering.ipynb
+              - api/views/batch.ipynb
+              - api/views/view.ipynb
+              - api/views/kinds.ipynb
+              - api/views/joint.ipynb
+              - api/views/columns.ipynb
+              - api/views/radius.ipynb
+              - api/views/correlation.ipynb
+              - api/views/directions.ipynb
+              - api/views/catalogue.ipynb
+          - section: The procedure
+            contents:
+              - api/procedure/procedure.ipynb
+              - api/procedure/combination.ipynb
+              - api/procedure/pivot.ipynb
+              - api/procedure/builder.ipynb
+              - api/procedure/judging.ipynb
+          - section: Diagnostics
+            contents:
+              - api/diagnostics/findings.ipynb
+              - api/diagnostics/misfit.ipynb
+              - api/diagnostics/information.ipynb
           - section: Reports
             contents:
               - api/reports/digits.ipynb
@@ -179,6 +197,10 @@ website:
               - api/calibration/storage.ipynb
               - api/calibration/calibration.ipynb
               - api/calibration/calibrate.ipynb
+          - section: Older files
+            contents:
+              - api/legacy/formats.ipynb
+              - api/legacy/search.ipynb
           - section: Inference
             contents:
               - api/inference/distance.ipynb

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,7 +38,7 @@ TOPICS = (
 # Users meet these without importing them, so their modules are not public.
 RESULTS = {
     "GofResult": "wgof_nb.inference.result",
-    "View": "wgof_nb.reports.summary",
+    "ViewResult": "wgof_nb.reports.summary",
     "Comparison": "wgof_nb.inference.compare",
     "WassersteinResult": "wgof_nb.inference.distance",
     "PowerResult": "wgof_nb.studies.rates",
@@ -95,7 +96,7 @@ class Entry:
             return None
         signature = inspect.signature(self.value)
         return signature.replace(
-            parameters=[p for p in signature.parameters.values() if p.name != "self"]
+            parameters=[p for p in signature.parameters.values() if not re.match("self$|_", p.name)]
         )
 
     @property

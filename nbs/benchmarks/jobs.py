@@ -215,16 +215,15 @@ def whole_test(test: str, n: int, n_resamples: int) -> dict:
 
     from wgof_nb import gof
     from wgof_nb.families.normal import normal_family
-    from wgof_nb.statistics.judging import judge
-    from wgof_nb.statistics.statistic import Statistic
-    from wgof_nb.transport.budget import Numerics
+    from wgof_nb.procedure.builder import build
+    from wgof_nb.procedure.judging import judge
 
     law, simulations = _standard_normal(2), []
 
     run, sample = partial(gof, test=test, rng=0), law.sample(n, 1)
     is_scaled = n_resamples < DEFAULT_REPLICATES
     if is_scaled:
-        Statistic(normal_family(), n, 2, Numerics(), test)(sample)
+        build(normal_family(), n, 2, test)(sample)
     else:
         run(sample, n_resamples=DEFAULT_REPLICATES // 10)
 

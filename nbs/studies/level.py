@@ -11,22 +11,22 @@ from wgof_nb import get_family, power
 from wgof_nb.copulas import AMH, Clayton, Frank, Gaussian, Gumbel, Joe, Student
 from wgof_nb.distributions import Joint, Normal, StudentT
 from wgof_nb.families import Family
-from wgof_nb.statistics.statistic import Statistic
+from wgof_nb.procedure.procedure import Procedure
 
 SAMPLES, ON_A_GRID, ON_ITS_OWN = 1000, 399, 19
 
 
 def both_bootstraps(null, law, **options) -> dict:
     """`power` with each bootstrap. They draw the same samples, so each is solved only once."""
-    known, each = {}, Statistic.each
+    known, measure = {}, Procedure.measure
 
-    def remembered(statistic, samples):
-        keyed = {x.tobytes(): x for x in samples}
-        new = [key for key in keyed if key not in known]
-        known.update(zip(new, each(statistic, map(keyed.get, new)), strict=True))
+    def remembered(procedure, samples):
+        keyed = {sample.rows.tobytes(): sample for sample in samples}
+        if new := [key for key in keyed if key not in known]:
+            known.update(zip(new, measure(procedure, [keyed[key] for key in new]), strict=True))
         return [known[key] for key in keyed]
 
-    with patch.object(Statistic, "each", remembered):
+    with patch.object(Procedure, "measure", remembered):
         return {kind: power(null, law, bootstrap=kind, **options) for kind in ("pivoted", "plain")}
 
 

@@ -231,6 +231,9 @@ def test_damage_anywhere_is_an_error_or_harmless(exact, tmp_path):
         ("quantiles", lambda table: table * np.nan, "damaged"),
         ("quantiles", lambda table: table.astype(object), "damaged"),
         ("grid", lambda grid: [0.0, 1.0], "damaged"),
+        ("views", lambda table: table.repeat(2, axis=-1), "damaged"),
+        ("header", lambda text: str(text).replace("1, [1]]]", "1, [0]]]"), "damaged"),
+        ("header", lambda text: str(text).replace('[["joint"', '[["radius"'), "damaged"),
     ],
 )
 def test_a_well_formed_archive_with_wrong_contents(exact, tmp_path, member, change, cause):

@@ -14,8 +14,8 @@ from wgof_nb import datasets, get_family, gof, power, wasserstein
 from wgof_nb.copulas import Gumbel
 from wgof_nb.distributions import Joint, Mixture, Normal
 from wgof_nb.errors import DataWarning, InputError, InputTypeError, ModelError
-from wgof_nb.families.family import estimate
 from wgof_nb.families.likelihood import most_likely
+from wgof_nb.families.member import estimate
 from wgof_nb.families.templates import Template
 from wgof_nb.plugins.lookup import as_family
 

@@ -12,10 +12,9 @@ from wgof_nb import get_family, gof, hookimpl
 from wgof_nb.copulas import AMH, Clayton, Frank, Gaussian, Gumbel, Joe, Student
 from wgof_nb.distributions import Joint
 from wgof_nb.errors import InputError, InputTypeError, ModelError
-from wgof_nb.families.family import estimate
+from wgof_nb.families.member import estimate
 from wgof_nb.plugins import register, unregister
-from wgof_nb.statistics.statistic import Statistic
-from wgof_nb.transport.budget import Numerics
+from wgof_nb.procedure.builder import build
 
 R = Path(__file__).parents[1] / "data" / "r"
 CASES = json.loads((R / "expected.json").read_text())["cases"]
@@ -42,7 +41,7 @@ def fitted(family, x):
 
 
 def statistic_of(family, dim=2):
-    return Statistic(family, N, dim, Numerics.checked(2, "auto", "standard"))
+    return build(family, N, dim)
 
 
 def r_cases(quantity):
@@ -161,9 +160,9 @@ def test_level_with_one_replicate_for_each_sample(model):
     (family, truth), count, rng = LEVELS[model], 200, np.random.default_rng(3)
     measure, observed, replicates = statistic_of(family, truth.dim), [], []
     for _ in range(count):
-        measurement = measure.measure(truth.sample(N, rng))
-        observed.append(measurement.solution.cost)
-        replicates.append(measure(measurement.reference.sample(N, rng)).values[0])
+        fitted = measure.setup.fit(truth.sample(N, rng))
+        observed.append(measure.values([fitted]).item())
+        replicates.append(measure(fitted.reference().law.sample(N, rng)).values[0])
     assert np.isfinite(replicates).all()
     for rank in (10, 40, 100):  # levels of 5%, 20% and 50%
         low, high = stats.betabinom(count, rank, count + 1 - rank).interval(0.999)

@@ -11,7 +11,7 @@ from scipy import stats
 from wgof_nb import get_family, gof, wasserstein
 from wgof_nb.distributions import Mixture, Normal, SkewT, StudentT
 from wgof_nb.errors import InputError, InputTypeError, ModelError, ModelWarning
-from wgof_nb.families.family import estimate
+from wgof_nb.families.member import estimate
 
 R_DATA = Path(__file__).parents[1] / "data" / "r"
 R_CASES = json.loads((R_DATA / "expected.json").read_text())["cases"]

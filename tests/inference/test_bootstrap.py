@@ -12,7 +12,7 @@ from wgof_nb.distributions import Distribution
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import InputError, InputTypeError, ModelError, ModelWarning
 from wgof_nb.families import Family, Group
-from wgof_nb.families.family import estimate
+from wgof_nb.families.member import estimate
 from wgof_nb.simulation.engine import Seeds
 
 pytestmark = pytest.mark.filterwarnings("error::wgof_nb.errors.ModelWarning")

@@ -234,7 +234,7 @@ def test_heavy_tails_get_more_effort_and_a_warning_if_that_is_too_little():
     law = StudentT(2.5, np.zeros(2), np.eye(2))
     with pytest.warns(AccuracyWarning, match="heavy tails"):
         found = gof(law.sample(200, 0), law, n_resamples=1, rng=0)
-    assert found._measurement.problem.numerics.effort > 1
+    assert found._transport.target.problem.numerics.effort > 1
 
 
 @pytest.mark.usefixtures("hurried_solver")

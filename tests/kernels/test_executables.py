@@ -4,6 +4,7 @@ import importlib
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import jax
 import jaxlib
@@ -54,6 +55,15 @@ def test_each_function_and_variant_is_built_once(toy, capfd):
         assert run(toy.squares, variant=2) == (14, origin)
         assert run(toy.cubes) == (36, origin)
     assert capfd.readouterr() == ("", "")
+
+
+def test_an_edit_to_a_package_that_is_used_makes_a_new_entry(toy, tmp_path, monkeypatch):
+    (tmp_path / "used").mkdir()
+    (helper := tmp_path / "used/helper.py").write_text("SIZE = 1")
+    monkeypatch.setitem(sys.modules, "used", SimpleNamespace(__path__=[helper.parent]))
+    for source, origin in [("SIZE = 1", "built"), ("SIZE = 1", "loaded"), ("SIZE = 2", "built")]:
+        helper.write_text(source)
+        assert run(toy.squares, store=StoredExecutables("toy", "used")) == (14, origin)
 
 
 CHANGES = {

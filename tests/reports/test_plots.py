@@ -19,8 +19,8 @@ from wgof_nb.errors import InputError, InputTypeError, ModelWarning
 from wgof_nb.families import Family
 from wgof_nb.reports.nulls import draw_null
 from wgof_nb.reports.ticks import set_readable_ticks
-from wgof_nb.statistics.statistic import Statistic
 from wgof_nb.studies.rates import PowerResult
+from wgof_nb.transport.problem import Problem
 
 mpl.use("agg")
 pytestmark = pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
@@ -107,8 +107,8 @@ def test_no_region_is_favoured_under_the_null(dim):
 
 def test_the_diagnosis_takes_a_few_solves_once_and_ignores_the_seed(monkeypatch):
     first, second = (quick(normal(200, 2), rng=seed) for seed in (1, 2))
-    solves, measure = [], Statistic.measure
-    monkeypatch.setattr(Statistic, "measure", lambda *a: solves.append(1) or measure(*a))
+    solves, solve = [], Problem.solve_each
+    monkeypatch.setattr(Problem, "solve_each", lambda *a: solves.extend(a[1]) or solve(*a))
     first.plot("null")
     assert not solves
     first.plot("rows"), first.plot("rows")

@@ -4,16 +4,20 @@ import multiprocessing
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
+from sklearn.mixture import GaussianMixture
 
 from wgof_nb import calibrate, get_family, gof, hookimpl, parametric_family
+from wgof_nb.copulas import Clayton
 from wgof_nb.distributions import Distribution, Joint
 from wgof_nb.errors import InputError, ModelError, ModelWarning
-from wgof_nb.families import Family
+from wgof_nb.families import Family, Group
+from wgof_nb.inputs import foreign
 from wgof_nb.plugins import check_family, register, unregister
 
 X = np.random.default_rng(0).normal(size=40)
@@ -196,3 +200,68 @@ def test_a_fit_that_advances_the_global_generator_is_no_overwrite():
 
     family = Family("frozen", lambda params: params["law"], fit=fit)
     assert gof(X, family, bootstrap="plain", n_resamples=1).n_resamples == 1
+
+
+class Watch:
+    """Stands in for the lock, and counts how often it is taken."""
+
+    def __init__(self):
+        self.count = 0
+
+    def __enter__(self):
+        self.count += 1
+
+    def __exit__(self, *_):
+        pass
+
+
+@pytest.mark.parametrize(
+    "null",
+    [
+        "normal",
+        "t",
+        "gumbel-max-stable",
+        "gaussian-mixture",
+        Clayton,
+        Clayton(2),
+        get_family("copula", copula="frank", margins=[stats.t(5), "normal"], rotation=180),
+        get_family("copula", copula="frank", margins=stats.genextreme),
+        stats.logistic,
+        Joint(Clayton(2), [stats.norm()] * 2),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
+def test_built_in_code_never_takes_the_lock(null, monkeypatch):
+    x = Joint(Clayton(2), [stats.norm()] * 2).sample(50, rng=0)
+    monkeypatch.setattr(foreign, "_LOCK", watch := Watch())
+    gof(x, null, test="combined", n_resamples=2, rng=0)
+    assert watch.count == 0
+
+
+def test_a_users_code_inside_a_built_in_family_still_runs_under_the_lock():
+    held = {}
+
+    def note(name, value):
+        held.setdefault(name, set()).add(foreign.is_inside_users_code())
+        return value
+
+    class OwnCopula(Clayton):
+        def log_generator(self, u):
+            return note("copula", super().log_generator(u))
+
+    class OwnMargin(type(stats.logistic)):
+        def _logpdf(self, x):
+            return note("margin", super()._logpdf(x))
+
+    class OwnEstimator(GaussianMixture):
+        def fit(self, x):
+            return note("estimator", super().fit(x))
+
+    def moments(x):
+        return note("group", {"loc": x.mean(axis=0), "scatter": np.cov(x.T)})
+
+    x = Joint(Clayton(2), [stats.norm()] * 2).sample(50, rng=0)
+    own_group = replace(get_family("normal"), group=Group("affine", moments))
+    for null in (OwnCopula, OwnMargin(name="own"), OwnEstimator(1), own_group):
+        gof(x, null, n_resamples=2, rng=0)
+    assert held == {name: {True} for name in ("copula", "margin", "estimator", "group")}

@@ -6,9 +6,8 @@ import pytest
 from wgof_nb import gof, parametric_family, wasserstein
 from wgof_nb.distributions import Mixture, Normal
 from wgof_nb.distributions.sampled import Sampled
-from wgof_nb.statistics.statistic import Statistic
+from wgof_nb.procedure.builder import build
 from wgof_nb.transport import quadrature
-from wgof_nb.transport.budget import Numerics
 
 WEIGHTS, MEANS = [0.35, 0.65], np.array([[0.0, 0], [4, 2]])
 MAPPED = Mixture([Normal(mean, np.eye(2)) for mean in MEANS], WEIGHTS)
@@ -72,7 +71,7 @@ def test_a_shuffled_mixture_has_the_power_of_its_map(sampler):
     samples = [law.sample(200, seed) for law in (MAPPED, wrong) for seed in range(200)]
     powers = []
     for sample in (sampler, by_map):
-        statistic = Statistic(family(sample), 200, 2, Numerics())
+        statistic = build(family(sample), 200, 2)
         null, other = np.reshape([statistic(x).values for x in samples], (2, -1))
         powers.append(np.mean(other > np.quantile(null, 0.95)))
     print(powers)

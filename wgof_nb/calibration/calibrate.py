@@ -19,16 +19,18 @@ from .signature import Signature, grid_of, is_one_number, shapes_like
 from .smoothing import is_misfit, quantiles_at, smooth_quantiles
 from .storage import Tables
 from ..errors import InputError
-from ..families.family import Family, FitError, Member, estimate
-from ..families.groups import Frame, Params
-from ..inputs.values import FloatArray, Seed, as_real_array, check_choice, check_count
+from ..families.family import Family
+from ..families.member import FitError, Member, checked_source, estimate
+from ..inputs.arguments import with_shared_arguments
+from ..inputs.values import FloatArray, Seed, as_real_array, check_count
 from ..plugins.lookup import as_family
+from ..procedure.builder import build, with_effort
+from ..procedure.judging import collect
+from ..procedure.pivot import Bootstrap, Pivot
+from ..procedure.procedure import Procedure
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain
-from ..statistics.design import check_design, design
-from ..statistics.judging import collect
-from ..statistics.pivot import BOOTSTRAPS, Pivot, replicate_job
-from ..statistics.statistic import TESTS, Statistic
+from ..standardizers.base import Params
 from ..transport.budget import Numerics
 
 # %% ../../nbs/api/calibration/calibrate.ipynb #f3cfcf5b
@@ -66,44 +68,40 @@ def _shapes(family: Family, dim: int, grid: object) -> list[Params]:
 
 # %% ../../nbs/api/calibration/calibrate.ipynb #84d1d18d
 def tabulate(
-    statistic: Statistic, shapes: Sequence[Params], n_resamples: int, engine: Engine, bootstrap: str
+    procedure: Procedure, shapes: Sequence[Params], n_resamples: int, engine: Engine
 ) -> Calibration:
-    """Internal: the calibration of `statistic` at `shapes`, which are in increasing order."""
+    """Internal: the calibration of `procedure` at `shapes`, which are in increasing order."""
 
     def replicates_at(shapes: Sequence[Params], count: int, first_branch: int) -> FloatArray:
-        jobs = []
+        jobs, setup = [], procedure.setup
         for index, shape in enumerate(shapes, first_branch):
-            member = Member(statistic.family, Frame.identity(statistic.dim), shape)
-            source = member.source(member.reference(), statistic.method.p)
+            member = Member.standard(setup.family, shape, setup.dim)
             seeds = engine.seeds.branch(index) if shape else engine.seeds
-            jobs.append(replicate_job(statistic, source, seeds, bootstrap))
-        pivots = map(Pivot, shapes)
+            jobs.append(Bootstrap(procedure, checked_source(member, setup.numerics.p), seeds))
+        most = max(count, n_resamples)
         with closing(engine.run(Chain(jobs, count), len(jobs) * count)) as run:
-            return np.array(
-                [collect(islice(run, count), p, max(count, n_resamples)) for p in pivots]
-            )
+            return np.array([collect(islice(run, count), Pivot(shape), most) for shape in shapes])
 
-    signature = Signature.of(statistic, shapes, bootstrap)
-    grid = grid_of(shapes)
+    signature, grid = Signature.of(procedure, shapes), grid_of(shapes)
     views = replicates_at(shapes, n_resamples, 0)
     replicates = np.sort(views[..., 0])
     quantiles, unreliable = smooth_quantiles(replicates), []
     if len(grid) > 1:
         middles = (grid[1:] + grid[:-1]) / 2
-        fresh = replicates_at(
-            shapes_like(shapes[0], middles), max(32, n_resamples // 10), len(grid)
-        )
+        count = max(32, n_resamples // 10)
+        fresh = replicates_at(shapes_like(shapes[0], middles), count, len(grid))
         expected = (quantiles_at(middle, grid, quantiles) for middle in middles)
         unreliable = np.flatnonzero(list(map(is_misfit, fresh[..., 0], expected))).tolist()
-    kept = views if statistic.test == "combined" else None
-    calibration = Calibration(
-        signature, Tables(grid, replicates, quantiles, tuple(unreliable), kept)
-    )
+    # Rows say which values go together, so a single view needs no order but its own.
+    views = views if len(procedure.views) > 1 else replicates[..., None]
+    tables = Tables(grid, replicates, quantiles, views, tuple(unreliable))
+    calibration = Calibration(signature, tables)
     for index in unreliable:
         calibration._warn_of_gap(index)
     return calibration
 
 # %% ../../nbs/api/calibration/calibrate.ipynb #6238d440
+@with_shared_arguments
 def calibrate(
     null: object,
     *,
@@ -127,38 +125,13 @@ def calibrate(
     own.
 
     Args:
-        null: The model. A *family* has parameters, which are estimated: a name from
-            `list_families()`, a `Family` (see `get_family` and `parametric_family`), an unfrozen
-            scipy law such as `stats.gamma` or a list of them, or a scikit-learn density estimator.
-            A *fully specified law* has none: a `Distribution`, a frozen scipy law such as
-            `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
-            `sample(n, rng)` that returns `n` rows. A copula, or a copula class to fit, is tested on
-            the ranks of the columns.
         n: The number of rows in each sample.
         dim: The number of columns.
-        test: `"joint"` uses the Wasserstein distance alone. `"combined"` adds other *views* of the
-            data, which are statistics of single columns, of directions and of moments. It detects
-            more kinds of misfit, says in words what is wrong, and takes larger samples.
-        bootstrap: Matters only where the statistic's null distribution depends on an estimated
-            parameter, such as a copula's `theta`. `"pivoted"` corrects each replicate for the
-            effect of its own estimate, which keeps the level nearer to the nominal one. `"plain"`
-            is the usual parametric bootstrap.
-        p: The order of the distance, any real number from 1 up: moving mass costs the length of the
-            move to the power `p`. The null must have a finite moment of this order.
         grid: Needed if the null distribution depends on one estimated number, such as a copula's
             `theta`: two or more values of it, as a list or as `{name: values}`. They must span the
             estimates that you will meet. Space them so that the law changes about evenly from one
             to the next.
         n_resamples: The number of replicates, at each value of the grid if there is one.
-        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
-        solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
-            gradient method. One variable needs no solver.
-        accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
-            `"standard"`, and 0.1% for `"high"`.
-        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
-            threads that use every core. A process pool must not start its workers by `"fork"`.
-        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
-            a notebook.
 
     Returns:
         A `Calibration`, which can be saved to a file.
@@ -184,12 +157,9 @@ def calibrate(
         >>> [gof(x, "normal", calibration=calibration).pvalue for x in samples]
         [0.01, 0.01, 0.01]
     """
-    method, family = Numerics.checked(p, solver, accuracy), as_family(null)
+    numerics, family = Numerics.checked(p, solver, accuracy), as_family(null)
     n, dim = check_count("n", n), check_count("dim", dim)
     count, engine = check_count("n_resamples", n_resamples), Engine.of(rng, executor, progress)
-    check_design(family, n, dim, check_choice("test", test, TESTS))
-    check_choice("bootstrap", bootstrap, BOOTSTRAPS)
-    shapes = _shapes(family, dim, grid)
-    laws = [Member(family, Frame.identity(dim), shape).reference() for shape in shapes]
-    statistic = design(family, laws, n, method, test)
-    return tabulate(statistic, shapes, count, engine, bootstrap)
+    procedure, shapes = build(family, n, dim, test, bootstrap, numerics), _shapes(family, dim, grid)
+    members = [Member.standard(family, shape, dim) for shape in shapes]
+    return tabulate(with_effort(procedure, members), shapes, count, engine)

@@ -18,12 +18,11 @@ from .signature import Signature
 from .smoothing import quantiles_at, smooth_quantiles
 from .storage import Tables, read_calibration, write_calibration
 from ..errors import AccuracyWarning, InputError, InputTypeError, warn
-from ..families.groups import Params
 from ..inputs.values import FloatArray, check_real
+from ..procedure.combination import combined
+from ..procedure.procedure import Outcome, Procedure
 from ..simulation.pvalues import critical_value
-from ..statistics.combination import combined
-from ..statistics.outcomes import Outcome
-from ..statistics.statistic import Statistic, joint_rows
+from ..standardizers.base import Params
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,18 +75,17 @@ class Calibration:
 
     @cached_property
     def _view_quantiles(self) -> list[FloatArray]:
-        _, _, joint, _, views = self._tables
-        others = [] if views is None else list(np.sort(views, axis=1).transpose(2, 0, 1)[1:])
-        return [joint, *map(smooth_quantiles, others)]
+        others = np.sort(self._tables.views, axis=1).transpose(2, 0, 1)[1:]
+        return [self._tables.quantiles, *map(smooth_quantiles, others)]
 
     def _replicates(self, shape: Params) -> FloatArray:
         """A row of the views' values for each replicate."""
-        (grid, _, joint, unreliable, views), names = self._tables, list(self._signature.probe_shape)
+        (grid, *_, views, unreliable), names = self._tables, list(self._signature.probe_shape)
         if list(shape) != names:
             needs = f"a value of {names[0]}, as in {names[0]}={grid[0]:g}" if names else "no shape"
             raise InputError(f"This calibration takes {needs}, and it was given {shape or 'none'}.")
         if not names:
-            return joint.T if views is None else views[0]
+            return np.asarray(views[0])
         value = check_real(names[0], np.squeeze(shape[names[0]]))
         # An estimate on a boundary may miss the grid's end by a rounding error.
         if abs(value - np.clip(value, grid[0], grid[-1])) > 1e-8 * np.abs(grid).max():
@@ -99,8 +97,6 @@ class Calibration:
             if grid[index] < value < grid[index + 1]:
                 self._warn_of_gap(index)
         table = np.column_stack([quantiles_at(value, grid, q) for q in self._view_quantiles])
-        if views is None:
-            return table
         ranks = views[np.abs(grid - value).argmin()].argsort(axis=0).argsort(axis=0)
         return np.take_along_axis(table, ranks, axis=0)
 
@@ -127,7 +123,7 @@ class Calibration:
             >>> calibration.critical_value(0.01) > calibration.critical_value(0.05)
             True
         """
-        return critical_value(alpha, combined(self._replicates(shape)))
+        return critical_value(alpha, combined(self._replicates(shape), self._signature.weights))
 
     def plot(self, alpha: float = 0.05, ax: "Axes | None" = None) -> "Axes":
         """Draw the critical values over the grid or, without a grid, the null distribution.
@@ -152,8 +148,8 @@ class Calibration:
         """
         from wgof_nb.reports.nulls import CriticalValues, plot_calibration
 
-        (grid, replicates, *_, views), names = self._tables, list(self.grid)
-        replicates = replicates if views is None else np.array(list(map(combined, views)))
+        grid, names, weights = self._tables.grid, list(self.grid), self._signature.weights
+        replicates = np.array([combined(table, weights) for table in self._tables.views])
         fine = np.unique(np.linspace(grid[:-1], grid[1:], 8)) if len(grid) > 1 else grid
         smoothed = [self.critical_value(alpha, **dict.fromkeys(names, at)) for at in fine]
         record = CriticalValues(self.settings, alpha, names, grid, replicates, fine, smoothed)
@@ -214,54 +210,44 @@ class Calibration:
             repr(settings["family"]),
             *(f"{name}={value!r}" for name, value in settings["options"].items()),
             *(f"{name}={settings[name]:.12g}" for name in ("n", "dim", "p")),
-            *["test='combined'"] * (settings.get("test") == "combined"),
+            *([f"test={settings['test']!r}"] if len(self._signature.views) > 1 else []),
             f"n_resamples={self.n_resamples}",
             *(f"{name} from {at[0]:g} to {at[-1]:g}" for name, at in self.grid.items()),
         ]
         return f"Calibration({', '.join(parts)})"
 
-# %% ../../nbs/api/calibration/calibration.ipynb #eabdb6eb
+# %% ../../nbs/api/calibration/calibration.ipynb #d601e316
 _HARMLESS_TIES = 0.1  # of the null's standard deviation, which lifts a level of 5% to about 6%
 
 
 @dataclass(eq=False)
 class StoredNull:
-    """Internal: a calibration as the null distribution of `statistic`."""
+    """Internal: a calibration as the null distribution of `procedure`."""
 
-    statistic: Statistic
+    procedure: Procedure
     calibration: Calibration
     enough: float = math.inf
 
-    def __post_init__(self) -> None:
-        self.bootstrap: str = self.calibration.settings.get("bootstrap", "plain")
-
     @classmethod
-    def checked(cls, given: object, wanted: Statistic, bootstrap: str) -> Self:
-        """Refuse anything but a calibration of the `wanted` statistic."""
+    def checked(cls, given: object, wanted: Procedure) -> Self:
+        """Refuse anything but a calibration of the `wanted` test."""
         if not isinstance(given, Calibration):
             raise InputTypeError(
                 f"calibration must come from calibrate, not be a {type(given).__name__}. "
                 "For a file, pass Calibration.load(path)."
             )
-        statistic, views = (
-            given._signature.statistic(wanted, given._tables.grid),
-            given._tables.views,
-        )
-        if views is not None and views.shape[-1] != len(statistic.names):
-            raise InputError("The calibration was made for another group. Calibrate again.")
-        if bootstrap == "plain" and given.settings.get("bootstrap") == "pivoted":
-            raise InputError(
-                "The calibration was made for bootstrap='pivoted', and this test has "
-                "bootstrap='plain'. Calibrate again with bootstrap=\"plain\"."
-            )
-        return cls(statistic, given)
+        return cls(given._signature.procedure(wanted, given._tables.grid), given)
+
+    @property
+    def weights(self) -> list[int]:
+        return self.calibration._signature.weights
 
     def replicates(self, observed: Outcome) -> FloatArray:
-        table = self.calibration._replicates(observed.shape or {})
+        table, setup = self.calibration._replicates(observed.shape or {}), self.procedure.setup
         if observed.tie_cost:
-            squares = table[np.isfinite(table[:, 0]), 0] ** (2 / self.statistic.method.p)
+            squares = table[np.isfinite(table[:, 0]), 0] ** (2 / setup.numerics.p)
             # The other views use every row, and grow sharper than the joint one.
-            part = joint_rows(self.statistic.n, self.statistic.test) / self.statistic.n
+            part = setup.n_transported / setup.n
             if observed.tie_cost > max(_HARMLESS_TIES * part * squares.std(), 1e-12):
                 raise InputError(
                     "The data have enough ties to matter, and the calibration was made without "

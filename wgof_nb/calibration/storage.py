@@ -15,13 +15,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .signature import PROBE_ROWS, Signature
+from .signature import PROBE_ROWS, Signature, StoredView
 from ..errors import InputError, InputTypeError
 from ..inputs.values import FloatArray
-from ..statistics.pivot import BOOTSTRAPS
+from ..legacy.formats import named_views
+from ..procedure.pivot import BOOTSTRAPS
 
 # %% ../../nbs/api/calibration/storage.ipynb #f7192e65
-_FORMAT, _FORMAT_VERSIONS = "wgof_nb calibration", (1, 2)
+_FORMAT, _FORMAT_VERSIONS = "wgof_nb calibration", (1, 2, 3)
 _SETTINGS = {
     **dict.fromkeys(("family", "method", "solver", "accuracy"), str),
     **dict.fromkeys(("n", "dim", "quadrature_version"), int),
@@ -36,8 +37,8 @@ class Tables(NamedTuple):
     grid: FloatArray
     replicates: FloatArray
     quantiles: FloatArray
-    unreliable: tuple[int, ...] = ()  # intervals of the grid, each by its first point
-    views: FloatArray | None = None
+    views: FloatArray
+    unreliable: tuple[int, ...]  # intervals of the grid, each by its first point
 
 
 def _as_path(path: object) -> Path:
@@ -53,36 +54,32 @@ def write_calibration(path: object, signature: Signature, tables: Tables) -> Non
         raise FileNotFoundError(
             f"The folder {str(target.parent)!r} does not exist. Create it first."
         )
-    version = 1 if tables.views is None else 2
-    header = {"format": _FORMAT, "format_version": version, **vars(signature)}
+    header = {"format": _FORMAT, "format_version": _FORMAT_VERSIONS[-1], **vars(signature)}
     members: dict[str, Any] = {name: header.pop(name) for name in ("probe", "grid_probes")}
     members |= tables._asdict()
     header["unreliable"] = members.pop("unreliable")
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with draft.open("xb") as file:
-            np.savez(
-                file,
-                header=json.dumps(header),
-                **{k: v for k, v in members.items() if v is not None},
-            )
+            present = {name: array for name, array in members.items() if array is not None}
+            np.savez(file, header=json.dumps(header), **present)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
 
-# %% ../../nbs/api/calibration/storage.ipynb #26262524
+# %% ../../nbs/api/calibration/storage.ipynb #c1213a80
 def _require(condition: object, fault: str) -> None:
     if not condition:
         raise ValueError(fault)
 
 
 def _check(signature: Signature, tables: Tables) -> None:
-    settings, (grid, replicates, quantiles, _, views) = signature.settings, tables
+    settings, (grid, replicates, quantiles, views, _) = signature.settings, tables
     _require(all(isinstance(settings[k], kind) for k, kind in _SETTINGS.items()), "bad settings")
     _require(isinstance(signature.effort, int) and 1 <= signature.effort <= 64, "bad effort")
-    _require(all(a.dtype == np.float64 for a in (*tables[:3], signature.probe)), "bad number type")
+    _require(all(a.dtype == np.float64 for a in (*tables[:4], signature.probe)), "bad number type")
     _require(signature.probe.shape == (3, PROBE_ROWS, settings["dim"]), "bad probe")
     if (probes := signature.grid_probes) is not None:
         _require(probes.size and probes.shape[1:] == (4, PROBE_ROWS, settings["dim"]), "bad probe")
@@ -92,18 +89,17 @@ def _check(signature: Signature, tables: Tables) -> None:
     _require(len(shapes) == (settings["method"] in ("bootstrap", "hybrid")), "bad shape")
     _require(all(0 <= index < len(grid) - 1 for index in tables.unreliable), "bad interval")
     _require(shapes or len(grid) == 1, "bad grid")
-    _require(
-        settings.get("test", "joint") == ("joint" if views is None else "combined"), "bad test"
-    )
-    if views is not None:
-        _require(views.ndim == 3 and views.shape[:2] == replicates.shape, "bad views")
-        _require(views.dtype == np.float64 and (views > 0).all(), "bad views")
+    weights = signature.weights
+    _require(all(isinstance(each, int) and 1 <= each <= 64 for each in weights), "bad weights")
+    _require(views.shape == (*replicates.shape, len(weights)) and (views > 0).all(), "bad views")
+    _require(signature.views[0].name == "joint", "bad views")
+    _require(settings.get("test", "joint") == ("combined" if weights[1:] else "joint"), "bad test")
     for table in (replicates, quantiles):
         _require(table.size and table.shape == (len(grid), replicates.shape[-1]), "bad table")
         _require((table > 0).all() and (table[:, 1:] >= table[:, :-1]).all(), "bad statistics")
         _require(np.isfinite(table[:, 0]).all(), "bad statistics")
 
-# %% ../../nbs/api/calibration/storage.ipynb #c1213a80
+# %% ../../nbs/api/calibration/storage.ipynb #5ce11e59
 def _read_archive(archive: Any) -> tuple[Signature, Tables]:
     header = json.loads(archive["header"].item())
     _require(header["format"] == _FORMAT, "another format")
@@ -112,16 +108,12 @@ def _read_archive(archive: Any) -> tuple[Signature, Tables]:
             f"The calibration has format version {header['format_version']!r}, and this release "
             f"reads those up to {_FORMAT_VERSIONS[-1]}. Upgrade wgof_nb."
         )
-    fields = header["settings"], header["effort"], header["probe_shape"]
-    signature = Signature(*fields, archive["probe"], archive.get("grid_probes"))
-    unreliable = tuple(map(int, header.get("unreliable", [])))
-    tables = Tables(
-        archive["grid"],
-        archive["replicates"],
-        archive["quantiles"],
-        unreliable,
-        archive.get("views"),
-    )
+    views = archive.get("views", archive["replicates"][..., None])
+    names, views = (header["views"], views) if "views" in header else named_views(views)
+    fields = [StoredView(*view) for view in names], header["effort"], header["probe_shape"]
+    signature = Signature(header["settings"], *fields, archive["probe"], archive.get("grid_probes"))
+    arrays = archive["grid"], archive["replicates"], archive["quantiles"], views
+    tables = Tables(*arrays, tuple(map(int, header.get("unreliable", []))))
     _check(signature, tables)
     return signature, tables
 

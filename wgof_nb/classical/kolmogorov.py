@@ -15,6 +15,7 @@ from .base import ClassicalResult, blocks, rows_for, simulated_test
 from .dependence import Dependence, sobol_points
 from ..distributions.adapters import as_distribution
 from ..distributions.base import Distribution
+from ..inputs.arguments import with_shared_arguments
 from ..inputs.values import FloatArray, Seed
 from ..simulation.engine import Engine
 
@@ -123,6 +124,7 @@ class KhmaladzeStatistic:
         return math.sqrt(n) * self._search(u, weights / n, (weights.mean() - 1) / self._deficit)
 
 # %% ../../nbs/api/classical/kolmogorov.ipynb #6786abc4
+@with_shared_arguments
 def khmaladze(
     data: object,
     null: object,
@@ -141,18 +143,8 @@ def khmaladze(
     simulated, and the level is exact.
 
     Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
         null: The law: a `Normal`, a `StudentT`, a `Joint`, a frozen continuous scipy law, a list of
             such laws for independent columns, or a `Mixture` of these.
-        n_resamples: The number of replicates, which are samples simulated under the null. The
-            smallest possible p-value is `1 / (n_resamples + 1)`.
-        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
-        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
-            threads that use every core. A process pool must not start its workers by `"fork"`.
-        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
-            a notebook.
 
     Returns:
         A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
@@ -173,6 +165,5 @@ def khmaladze(
     """
     law = as_distribution(null)
     x, statistic = rows_for(law, data, nan_policy), KhmaladzeStatistic(law)
-    return simulated_test(statistic, law, len(x), n_resamples, Engine.of(rng, executor, progress))(
-        x
-    )
+    engine = Engine.of(rng, executor, progress)
+    return simulated_test(statistic, law, len(x), n_resamples, engine)(x)

@@ -19,6 +19,7 @@ from ..distributions.base import Distribution
 from ..distributions.margins import Independent, Margin
 from ..distributions.normal import Normal
 from ..errors import InputError
+from ..inputs.arguments import with_shared_arguments
 from ..inputs.values import FloatArray, Seed
 from ..simulation.engine import Engine
 
@@ -56,6 +57,7 @@ def normal_distance(law: Normal, x: FloatArray) -> float:
     return float(np.sum((mean - law.mean) ** 2) + max(spread, 0))
 
 
+@with_shared_arguments
 def rippl_munk_sturm(
     data: object,
     null: object,
@@ -73,18 +75,8 @@ def rippl_munk_sturm(
     is exact.
 
     Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
         null: The normal law: a `Normal`, a frozen scipy normal law, or a list of these scipy laws
             for independent columns.
-        n_resamples: The number of replicates, which are samples simulated under the null. The
-            smallest possible p-value is `1 / (n_resamples + 1)`.
-        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
-        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
-            threads that use every core. A process pool must not start its workers by `"fork"`.
-        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
-            a notebook.
 
     Returns:
         A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
@@ -104,6 +96,5 @@ def rippl_munk_sturm(
     """
     law = require_normal(as_distribution(null))
     x, statistic = rows_for(law, data, nan_policy), partial(normal_distance, law)
-    return simulated_test(statistic, law, len(x), n_resamples, Engine.of(rng, executor, progress))(
-        x
-    )
+    engine = Engine.of(rng, executor, progress)
+    return simulated_test(statistic, law, len(x), n_resamples, engine)(x)

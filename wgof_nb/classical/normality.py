@@ -19,6 +19,7 @@ from .base import ClassicalResult, blocks, simulated_test
 from ..distributions.normal import Normal
 from ..errors import InputError
 from ..inputs.adequacy import check_rows, check_spread
+from ..inputs.arguments import with_shared_arguments
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray, Seed, check_choice
 from ..simulation.engine import Engine
@@ -80,16 +81,12 @@ def henze_zirkler_test(x: FloatArray) -> ClassicalResult:
     return ClassicalResult(statistic, _henze_zirkler_pvalue(statistic, b, d))
 
 
+@with_shared_arguments
 def henze_zirkler(data: object, *, nan_policy: str = "raise") -> ClassicalResult:
     """Henze and Zirkler's test that the data are normal, with any mean and covariance.
 
     The statistic is a weighted distance between the characteristic functions of the standardized
     sample and of the normal law. The p-value is the log-normal approximation of R's `MVN::hz`.
-
-    Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
 
     Returns:
         A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
@@ -153,17 +150,13 @@ def royston_test(x: FloatArray) -> ClassicalResult:
     return ClassicalResult(statistic, float(special.chdtrc(degrees, statistic)))
 
 
+@with_shared_arguments
 def royston(data: object, *, nan_policy: str = "raise") -> ClassicalResult:
     """Royston's test that the data are normal, for 12 to 2,000 rows.
 
     It pools a Shapiro-Wilk statistic for each column, or Shapiro-Francia's where the kurtosis
     exceeds 3, and so sees only the margins. The p-value is the approximation of R's `MVN`, which
     rejects somewhat too often.
-
-    Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
 
     Returns:
         A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
@@ -200,18 +193,16 @@ def kurtosis_test(x: FloatArray) -> ClassicalResult:
     return ClassicalResult(statistic, float(2 * special.ndtr(-abs(statistic))))
 
 
+@with_shared_arguments
 def mardia(data: object, kind: str = "skewness", *, nan_policy: str = "raise") -> ClassicalResult:
     """Mardia's test that the data have the multivariate skewness, or kurtosis, of a normal law.
 
     The p-value is the large-sample approximation of R's `MVN`.
 
     Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
         kind: `"skewness"` refers the statistic to the upper tail of a chi-square law. `"kurtosis"`
             gives a standard normal score, which is positive for heavy tails, and a two-sided
             p-value.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
 
     Returns:
         A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
@@ -245,6 +236,7 @@ def standard_normal(dim: int) -> Normal:
     return Normal(np.zeros(dim), np.eye(dim))
 
 
+@with_shared_arguments
 def energy(
     data: object,
     *,
@@ -259,18 +251,6 @@ def energy(
     The statistic is that of R's `energy::mvnorm.e`. It compares the distances among the
     standardized rows with their distances to normal draws. The p-value is simulated, and the level
     is exact.
-
-    Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
-        n_resamples: The number of replicates, which are samples simulated under the null. The
-            smallest possible p-value is `1 / (n_resamples + 1)`.
-        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
-        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
-            threads that use every core. A process pool must not start its workers by `"fork"`.
-        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
-            a notebook.
 
     Returns:
         A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
@@ -291,6 +271,7 @@ def energy(
     return simulated_test(energy_statistic, law, len(x), n_resamples, engine)(x)
 
 # %% ../../nbs/api/classical/normality.ipynb #a3d59452
+@with_shared_arguments
 def bhep(
     data: object,
     *,
@@ -306,18 +287,6 @@ def bhep(
     sample and of the normal law, with the smoothing parameter 1. The p-value is simulated, and the
     level is exact.
 
-    Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
-        n_resamples: The number of replicates, which are samples simulated under the null. The
-            smallest possible p-value is `1 / (n_resamples + 1)`.
-        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
-        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
-            threads that use every core. A process pool must not start its workers by `"fork"`.
-        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
-            a notebook.
-
     Returns:
         A `ClassicalResult`, which is the pair of `statistic` and `pvalue`.
 
@@ -332,7 +301,6 @@ def bhep(
         >>> classical.bhep(datasets.faithful(), n_resamples=99, rng=0).pvalue
         0.01
     """
-    x, engine = _checked_rows(data, nan_policy), Engine.of(rng, executor, progress)
-    return simulated_test(bhep_statistic, standard_normal(x.shape[1]), len(x), n_resamples, engine)(
-        x
-    )
+    x = _checked_rows(data, nan_policy)
+    law, engine = standard_normal(x.shape[1]), Engine.of(rng, executor, progress)
+    return simulated_test(bhep_statistic, law, len(x), n_resamples, engine)(x)

@@ -27,12 +27,12 @@ from ..inference.compare import Comparison
 from ..inference.result import GofResult
 from ..inputs.values import check_choice, check_count
 from ..plugins.registry import registry
-from ..statistics.pivot import BOOTSTRAPS
-from ..statistics.statistic import TESTS
+from ..procedure.pivot import BOOTSTRAPS
 from ..tables.decoding import read_bytes
 from ..tables.formats import read_file
 from ..tables.layout import Format
 from ..tables.records import DELIMITERS
+from ..views.catalogue import TESTS
 
 # %% ../../nbs/api/cli/command.ipynb #106872e7
 def _value(text: str) -> Any:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .base import Copula, inside, is_copula, unit_points
 from ..errors import InputError, InputTypeError
-from ..inputs.foreign import is_known
+from ..inputs.foreign import is_known, is_ours
 from ..inputs.values import FloatArray, Seed, as_generator, check_count
 
 # %% ../../nbs/api/copulas/rotated.ipynb #71f5a1f3
@@ -70,7 +70,7 @@ class Rotated(Copula):
 
     @property
     def _is_ours(self) -> bool:
-        return is_known(self) and bool(getattr(self.copula, "_is_ours", is_known(self.copula)))
+        return is_known(self) and is_ours(self.copula)
 
     def _turned(self, u: FloatArray) -> FloatArray:
         return inside(np.where(reflected(self.dim, self.degrees), 1 - u, u))

@@ -21,7 +21,7 @@ from .sampled import Sampled, checked_draw
 from .steering import Sampler
 from .student import StudentT
 from ..errors import InputTypeError
-from ..inputs.foreign import one_at_a_time
+from ..inputs.foreign import lock_for
 
 # %% ../../nbs/api/distributions/adapters.ipynb #369fa06a
 def _probed(function: Sampler, name: str) -> Sampled:
@@ -69,5 +69,5 @@ def as_unexamined_distribution(null: object) -> Distribution:
 
 def as_distribution(null: object) -> Distribution:
     """A `Distribution` from itself, a frozen scipy law, a list of margins, or `sample(n, rng)`."""
-    with one_at_a_time():
+    with lock_for(null):
         return examined(as_unexamined_distribution(null))

@@ -56,6 +56,7 @@ class Distribution(ABC):
     dim: int
     uniform_dim: int | None = None
     tail_index: float = math.inf
+    _patience = 1  # divides the gain at which a search for its transport plan stops
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         """Draw independent rows from the law.

@@ -17,7 +17,7 @@ from .base import Distribution
 from .margins import Margin
 from .sampled import Sampled
 from ..errors import ModelError, ModelWarning, warn
-from ..inputs.foreign import one_at_a_time
+from ..inputs.foreign import lock_for
 from ..inputs.values import FloatArray, check_draws
 
 # %% ../../nbs/api/distributions/examination.ipynb #70a58026
@@ -121,7 +121,7 @@ def examined(law: Distribution) -> Distribution:
     is_hashable = type(law).__hash__ is object.__hash__
     if is_hashable and law in _examined:
         return law
-    with one_at_a_time():
+    with lock_for(law):
         _check_margins(law)
         law = law if law._is_ours or isinstance(law, Margin) else _examine_foreign(law)
     if is_hashable:

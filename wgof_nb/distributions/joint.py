@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from .base import Distribution
 from .margins import Independent
 from ..errors import InputError, InputTypeError, ModelError
-from ..inputs.foreign import is_known
+from ..inputs.foreign import is_ours
 from wgof_nb.inputs.values import (
     FloatArray,
     Seed,
@@ -94,7 +94,7 @@ class Joint(Distribution):
 
     @property
     def _is_ours(self) -> bool:
-        return super()._is_ours and bool(getattr(self.copula, "_is_ours", is_known(self.copula)))
+        return super()._is_ours and is_ours(self.copula)
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         draws = self.copula.sample(check_count("n", n), as_generator(rng))

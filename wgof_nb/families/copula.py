@@ -6,47 +6,46 @@
 __all__ = ['copula_family', 'fixed_copula_family']
 
 # %% ../../nbs/api/families/copula.ipynb #9b1927a7
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ..distributions.joint import Joint
 from .copula_kind import CopulaKind
-from .family import Family, Rescaled, always
-from .fitted_margins import FittedMargins, needs_fitting
-from .groups import Group, Params
-from .margins import Margins
+from .family import Family, always
+from .fitted_margins import FittedMargins
+from .groups import Group
+from .margins import StandardMargins
+from .templates import Template, read_margins
+from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/copula.ipynb #d014e03f
-def _joint_law(kind: CopulaKind, margins: Margins, params: Params) -> Joint:
+def _joint_law(kind: CopulaKind, margins: StandardMargins, params: Params) -> Joint:
     laws = margins.laws(params["dim"])
     return Joint(kind.make(params), laws)
 
 
+def _shape_alone(template: Template) -> Template:
+    """Beside a copula, a frozen margin fixes its shape alone."""
+    return replace(template, held=template.held[:-2]) if template.is_frozen else template
+
+
 def copula_family(name: str, kind: CopulaKind, margins: object) -> Family:
     """Internal: the family of the copulas `kind`, registered as `name`, with these margins."""
+
+    def options(margins: object) -> Params:
+        return {"copula": name, "margins": margins} | kind.options
+
+    family = partial(Family, "copula", report=kind.report)
     if isinstance(margins, str) and margins == "ranks":
-        options: dict[str, Any] = {"copula": name, "margins": "ranks"} | kind.options
-        return Family(
-            "copula",
-            kind.make,
-            fit=kind.fit_uniforms,
-            group="ranks",
-            report=kind.report,
-            options=options,
-        )
-    if needs_fitting(margins):
-        fitted = FittedMargins.of(margins, kind)
-        options = {"copula": name, "margins": fitted.option} | kind.options
-        return Rescaled("copula", fitted.law, fit=fitted.fit, report=fitted.report, options=options)
-    columns = Margins.of(margins)
-    return Family(
-        "copula",
-        partial(_joint_law, kind, columns),
-        fit=kind.fit,
-        group=Group("location-scale", columns.estimate),
-        report=kind.report,
-        options={"copula": name, "margins": columns.option} | kind.options,
-    )
+        return family(kind.make, fit=kind.fit_uniforms, group="ranks", options=options(margins))
+    templates = read_margins(margins)
+    if any(t.free_shapes or (t.held and not t.is_frozen) for t in templates.given):
+        fitted = FittedMargins(templates.map(_shape_alone), kind)
+        return fitted.family("copula", options(fitted.templates.option()))
+    standard = StandardMargins.of(templates)
+    law, group = partial(_joint_law, kind, standard), Group("location-scale", standard.estimate)
+    return family(law, fit=kind.fit, group=group, options=options(standard.columns.option()))
 
 # %% ../../nbs/api/families/copula.ipynb #7320b73e
 def fixed_copula_family(copula: Any) -> Family:

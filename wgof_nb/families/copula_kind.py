@@ -17,10 +17,10 @@ import numpy as np
 from ..copulas.base import Copula
 from ..copulas.elliptical import Student
 from ..copulas.rotated import Rotated, check_rotation, reflected
-from ..errors import InputError, InputTypeError, ModelError
-from .groups import Params
-from .ranks import pseudo_observations
+from ..errors import InputTypeError, ModelError
 from ..inputs.values import FloatArray, check_real
+from ..standardizers.base import Params
+from ..standardizers.ranks import check_columns, pseudo_observations
 
 # %% ../../nbs/api/families/copula_kind.ipynb #e8c2a4ca
 def _shape_of(fitted: Any) -> Params:
@@ -83,8 +83,7 @@ class CopulaKind:
 
     def fit_uniforms(self, u: FloatArray, x: FloatArray | None = None) -> Params:
         """The shape, from pseudo-observations. A class's own `fit` sees `x`, where there is one."""
-        if u.shape[1] < 2:
-            raise InputError("a copula joins two or more columns, and there is only one.")
+        check_columns(u.shape[1])
         if self.rotation:
             x = u = np.where(reflected(u.shape[1], self.rotation), 1 - u, u)
         if self.df is not None:

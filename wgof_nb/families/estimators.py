@@ -18,10 +18,11 @@ import numpy as np
 from ..distributions.base import Distribution
 from ..distributions.sampled import Sampled
 from ..errors import InputError, silence
-from .family import Family, Rescaled
-from .groups import Params
+from .family import Family
 from .mixture import mixture_law, mixture_params
 from ..inputs.values import FloatArray
+from ..standardizers.base import Params
+from ..standardizers.rescaled import Rescaled
 
 # %% ../../nbs/api/families/estimators.ipynb #9a34ba4f
 def is_estimator(thing: object) -> bool:
@@ -81,4 +82,5 @@ def estimator_family(model: Any) -> Family:
     settings = dict(model.get_params(deep=False))
     if not isinstance(settings.get("random_state", 0), Integral):
         settings["random_state"] = 0
-    return Rescaled(" ".join(repr(model).split()), _law, fit=partial(_fit, type(model), settings))
+    fit = partial(_fit, type(model), settings)
+    return Family(" ".join(repr(model).split()), _law, fit=fit, _ungrouped=Rescaled())

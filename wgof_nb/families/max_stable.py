@@ -18,9 +18,11 @@ from ..copulas.archimedean import log_simplex, log_sum
 from ..copulas.base import maximize
 from ..distributions.joint import Joint
 from .family import Family
-from .groups import Group, Params
-from .margins import Margins
+from .groups import Group
+from .margins import StandardMargins
+from .templates import read_margins
 from ..inputs.values import FloatArray
+from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/max_stable.ipynb #5018b4c7
 def _fit_by_likelihood(residuals: FloatArray) -> Params:
@@ -62,13 +64,13 @@ class _Logistic(Joint):
         return log_generators.T
 
 
-def _logistic_law(margins: Margins, params: Params) -> Joint:
+def _logistic_law(margins: StandardMargins, params: Params) -> Joint:
     laws = margins.laws(params["dim"])
     return _Logistic(Gumbel.from_params(params, len(laws)), laws)
 
 
 def max_stable_family() -> Family:
     """Internal: what `get_family("gumbel-max-stable")` returns."""
-    margins = Margins.of("gumbel")
+    margins = StandardMargins.of(read_margins("gumbel"))
     law, group = partial(_logistic_law, margins), Group("location-scale", margins.estimate)
     return Family("gumbel-max-stable", law, fit=_fit_by_likelihood, group=group)

@@ -16,8 +16,8 @@ from ..distributions.mixture import Mixture
 from ..distributions.normal import Normal
 from ..errors import InputError
 from .family import Family
-from .groups import Params
 from ..inputs.values import FloatArray, check_count
+from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/mixture.ipynb #c196dd6d
 _RIDGE = 1e-6  # of each column's variance
@@ -124,6 +124,8 @@ class FittedMixture(Mixture):
     A fit matches the clusters' shares of the rows, so even one point too many in a cluster, which
     must cross the gap to the next, would be a large part of the distance.
     """
+
+    _patience = 4  # a search gains slowly across the gap between clusters
 
     def _reweighted(self, u: FloatArray, weights: FloatArray) -> FloatArray:
         picks = np.searchsorted(np.cumsum(self._shares)[:-1], u[:, 0], side="right")

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..distributions.normal import Normal
 from .family import Family
-from .groups import Params
+from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/normal.ipynb #fb43e32e
 def _standard_normal(params: Params) -> Normal:

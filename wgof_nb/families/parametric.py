@@ -11,8 +11,10 @@ from functools import partial
 from ..distributions.sampled import Sampled
 from ..errors import InputError, InputTypeError
 from .family import Family, FamilySampler
-from .groups import Estimator, Group, Params
+from .groups import Group
 from ..inputs.values import check_choice
+from ..standardizers.base import Params
+from ..standardizers.linear import Estimator
 
 # %% ../../nbs/api/families/parametric.ipynb #75f451ca
 def _sampled_law(name: str, sample: FamilySampler, params: Params) -> Sampled:

@@ -13,9 +13,10 @@ import numpy as np
 from ..distributions.student import StudentT
 from ..errors import InputError
 from .family import Family
-from .groups import Group, Params
+from .groups import Group
 from .student_fit import fit_df, fit_jointly, fit_with_df
 from ..inputs.values import check_choice, check_real
+from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/student.ipynb #8d51b531
 def _spherical(fixed: Params, size: float, params: Params) -> StudentT:

@@ -15,8 +15,8 @@ from scipy import optimize, special
 from scipy.linalg import lapack
 
 from ..errors import InputError
-from .groups import Params
 from ..inputs.values import FloatArray
+from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/student_fit.ipynb #5860c8cc
 _TOLERANCE = 1e-8

@@ -11,43 +11,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..families.family import FitError, is_on_ranks
+from ..diagnostics.findings import explain, observe
+from ..distributions.base import Transformed
+from ..families.member import FitError
 from ..inputs.sample import Sample
+from ..procedure.combination import combined, evidence
+from ..procedure.procedure import Procedure
+from ..resampling.recording import RoundingCopied
 from ..simulation.engine import Seeds
-from ..simulation.replicates import draw
-from ..statistics.combination import combined, evidence
-from ..statistics.findings import explain
-from ..statistics.rounding import rounded, rounding_steps
-from ..statistics.statistic import Statistic
+from ..views.batch import Batch, Fitted
+from ..views.catalogue import TESTS
 
 # %% ../../nbs/api/inference/blind_spot.ipynb #c8a11869
 _CHECKPOINTS = (12, 49, 149, 399)
 
 
-def blind_spot(sample: Sample, statistic: Statistic, seeds: Seeds) -> str | None:
+def blind_spot(sample: Sample, fitted: Fitted, procedure: Procedure, seeds: Seeds) -> str | None:
     """Whether the views that the joint test lacks plainly reject the null."""
-    statistic = replace(statistic, test="combined")
+    setup, resampler = procedure.setup, procedure.resampler
+    views = tuple(view for view in TESTS["combined"].views[1:] if view.applies(setup))
     try:
-        sight = statistic.look(sample.values)
+        (data,) = Batch([fitted]).unrounded()
     except FitError:
         return None
-    statistic = replace(statistic, bearings=sight.bearings)
-    source, rows = sight.member.sampler(sight.member.reference()), [sight.reading.values]
-    steps, frame = rounding_steps(sample.values), sight.member.frame
+    others = replace(procedure, views=views).with_setup(directions=data.directions())
+    fitted, law = replace(fitted, setup=others.setup), data.member.source()
+    if (steps := setup.standardizer.rounding_steps(sample.values)).any():
+        # Rounding has a warning of its own.
+        law = Transformed(law, *data.member.frame)
+        resampler = RoundingCopied(steps, sample.values[0])
+    rows = [others.values([fitted])]
     for index in range(_CHECKPOINTS[-1]):
-        x = draw(source, sample.n, seeds[index])
-        if steps.any() and not is_on_ranks(statistic.family):  # rounding has a warning of its own
-            x = rounded(frame.restore(x), steps, sample.values[0])
+        x = resampler.replicate(law, sample.n, index, seeds[index])
         with suppress(FitError):
-            rows.append(statistic.look(x).reading.values)
-        if index + 1 in _CHECKPOINTS and combined(np.array(rows)).argmax() > 0:
+            rows.append(others.values([others.setup.fit(x)]))
+        if index + 1 in _CHECKPOINTS and combined(np.vstack(rows), others.weights).argmax() > 0:
             return None
-    table = np.array(rows)
-    if len(table) > _CHECKPOINTS[-2]:
-        view = statistic.names[1 + evidence(table)[0].argmax()]
-        finding = explain(view, sight, sample.columns, table).sentence
-        return (
-            "The joint statistic does not reject, but it is blind to a misfit that other views "
-            f'see plainly. {finding}. Use test="combined".'
-        )
-    return None
+    if len(table := np.vstack(rows)) <= _CHECKPOINTS[-2]:
+        return None
+    view = others.value_views[evidence(table)[0].argmax()]
+    finding = explain(view, observe(others, Batch([fitted]), sample.columns, table))
+    return (
+        "The joint statistic does not reject, but it is blind to a misfit that other views "
+        f'see plainly. {finding.sentence}. Use test="combined".'
+    )

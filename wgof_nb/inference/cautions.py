@@ -11,32 +11,33 @@ import math
 import numpy as np
 from scipy import stats
 
+from ..distributions.base import Transformed
 from ..distributions.joint import Joint
 from ..errors import DataWarning, warn
-from ..families.family import group_of, is_on_ranks
 from .blind_spot import blind_spot
 from .suspects import dependent_rows, fitted_null, ranks_or_counter
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
+from ..procedure.judging import Verdict
+from ..procedure.procedure import Procedure
+from ..resampling.recording import RoundingCopied, rounding_steps
+from ..resampling.resampler import Resampler, draw
 from ..simulation.engine import Seeds
-from ..simulation.replicates import draw
-from ..statistics.judging import Verdict
-from ..statistics.outcomes import Measurement
-from ..statistics.rounding import rounded, rounding_steps
-from ..statistics.statistic import Statistic
+from ..standardizers.base import Removes
 from ..transport.quadrature import even_points
+from ..views.batch import Fitted
+from ..views.joint import transport
 
 # %% ../../nbs/api/inference/cautions.ipynb #95bb0fd4
 _SEED = 20210321
 _WIDEST_RATIO = 10
 
 
-def _units(sample: Sample, found: Measurement) -> str | None:
-    """Whether the test can hardly see a column."""
-    group = group_of(found.member.family)
-    if sample.dim == 1 or found.sight or (group and group.kind != "location"):
+def _units(sample: Sample, fitted: Fitted) -> str | None:
+    """Whether the joint view can hardly see a column."""
+    if sample.dim == 1 or Removes.SCALE in fitted.setup.standardizer.removes:
         return None
-    draws = draw(found.reference, 1000, np.random.default_rng(_SEED))
+    draws = draw(transport(fitted).target.law, 1000, np.random.default_rng(_SEED))
     spreads = np.ptp(np.quantile(draws, [0.1, 0.9], axis=0), axis=0)
     if spreads.max() > _WIDEST_RATIO * spreads.min() > 0:
         wide, narrow = sample.columns[spreads.argmax()], sample.columns[spreads.argmin()]
@@ -55,40 +56,33 @@ def _count_repeats(x: FloatArray) -> int:
 _MOST_PAIRS, _MOST_CELLS = 16, 2**20
 
 
-def _inflation(
-    statistic: Statistic, pairs: list[tuple[FloatArray, FloatArray]], null: FloatArray
-) -> float:
+def _inflation(procedure: Procedure, pairs: list[list[FloatArray]], null: FloatArray) -> float:
     """The largest mean rise of a view, in null standard deviations; zero if it may be noise."""
-    plain, coarse = (np.array([statistic(x).values for x in xs]) for xs in zip(*pairs, strict=True))
+    plain, coarse = (np.array([procedure(x).values for x in samples]) for samples in pairs)
     both = np.isfinite(plain[:, 0]) & np.isfinite(coarse[:, 0])
     if not both.any():
         return np.inf  # rounding left nothing to fit
-    rises = (coarse[both] - plain[both]) / np.vstack([null, plain[both]]).std(axis=0).clip(
-        min=1e-300
-    )
+    spreads = np.vstack([null, plain[both]]).std(axis=0).clip(min=1e-300)
+    rises = (coarse[both] - plain[both]) / spreads
     means = rises.mean(axis=0)
     return float(np.where(means > 3 * rises.std(axis=0) / np.sqrt(len(rises)), means, 0).max())
 
 
-def _ties(sample: Sample, statistic: Statistic, found: Measurement, null: FloatArray) -> str | None:
+def _ties(sample: Sample, fitted: Fitted, procedure: Procedure, null: FloatArray) -> str | None:
     """Whether rounding or repeated rows inflate a view. `null` has a row a replicate."""
     steps = rounding_steps(sample.values)
     repeats = _count_repeats(sample.values) if sample.dim > 1 else 0
-    if is_on_ranks(statistic.family) or not (steps.any() or repeats):
+    if not (steps.any() or repeats):
         return None
-    frame, rng, null = (
-        found.member.frame,
-        np.random.default_rng(_SEED),
-        null[np.isfinite(null[:, 0])],
-    )
+    frame, null = transport(fitted).frame, null[np.isfinite(null[:, 0])]
+    law = Transformed(transport(fitted).target.law, *frame)
     count = min(_MOST_PAIRS, 4 + len(null) // 4, 4 + _MOST_CELLS // sample.values.size)
-    samples = [frame.restore(draw(found.reference, sample.n, rng)) for _ in range(count)]
-    pairs = [(x, rounded(x, steps, sample.values[0])) for x in samples]
+    resamplers = Resampler(), RoundingCopied(steps, sample.values[0])
+    pairs = [list(resampler.few(law, sample.n, count, _SEED)) for resampler in resamplers]
     moves = np.linalg.norm(frame.residuals(frame.offset + np.diag(steps)), axis=1) / np.sqrt(12)
-    is_coarse = np.linalg.norm(moves) > 0.03 * np.median(null[:, 0]) ** (1 / statistic.method.p)
-    if (is_coarse or statistic.test == "combined") and (
-        inflation := _inflation(statistic, pairs, null)
-    ) > 1 / 3:
+    typical = np.median(null[:, 0]) ** (1 / fitted.setup.numerics.p)
+    may_matter = np.linalg.norm(moves) > 0.03 * typical or len(procedure.views) > 1
+    if may_matter and (inflation := _inflation(procedure, pairs, null)) > 1 / 3:
         worst = moves.argmax()
         return (
             f"Column {sample.columns[worst]!r} is rounded to steps of {steps[worst]:.3g}. Rounding "
@@ -96,7 +90,7 @@ def _ties(sample: Sample, statistic: Statistic, found: Measurement, null: FloatA
             "so the p-value is too small. Use finer measurements, or lessen the effect by adding "
             "uniform noise of one step's width to each rounded column."
         )
-    if repeats > 2 * max(_count_repeats(x) for _, x in pairs) + max(2, 0.03 * sample.n):
+    if repeats > 2 * max(map(_count_repeats, pairs[1])) + max(2, 0.03 * sample.n):
         return (
             f"{repeats} of the {sample.n} rows repeat another row, more than rounding explains. "
             "Such ties inflate the statistic, so the p-value is too small. Drop the duplicates."
@@ -108,19 +102,14 @@ _CLEAR_SIGN = 3  # standard errors of a correlation
 _NO_DEPENDENCE = 0.03
 
 
-def _sign(sample: Sample, found: Measurement) -> str | None:
-    family = found.member.family
-    if not (is_on_ranks(family) or (family.fit and isinstance(found.member.reference(), Joint))):
-        return None
-    law = even_points(found.member.reference(), 1024)
-    own, fitted = (
-        np.asarray(np.corrcoef(stats.rankdata(x.T, axis=1))) for x in (sample.values, law)
-    )
-    opposed = np.abs(own) * (fitted * np.sign(own) < _NO_DEPENDENCE)
+def _sign(sample: Sample, fitted: Fitted) -> str | None:
+    both = sample.values, even_points(fitted.reference().law, 1024)
+    own, law = (np.asarray(np.corrcoef(stats.rankdata(x.T, axis=1))) for x in both)
+    opposed = np.abs(own) * (law * np.sign(own) < _NO_DEPENDENCE)
     i, j = np.unravel_index(opposed.argmax(), opposed.shape)
     if opposed[i, j] < max(_CLEAR_SIGN / math.sqrt(sample.n), 4 * _NO_DEPENDENCE):
         return None
-    is_turned = family.options.get("rotation") in (90, 270)
+    is_turned = fitted.member.family.options.get("rotation") in (90, 270)
     remedy = f"Try {'rotation=0 or rotation=180' if is_turned else 'rotation=90 or rotation=270'}."
     if sample.dim > 2:
         remedy = "Negate a column, as rotation=90 does the first, or choose an elliptical copula."
@@ -137,26 +126,28 @@ def _announced(*cautions: str | None) -> list[str]:
     return found
 
 
-def cautions_before(given: Sample, sample: Sample, found: Measurement) -> list[str]:
+def cautions_before(
+    given: Sample, sample: Sample, fitted: Fitted, procedure: Procedure
+) -> list[str]:
     """Warn of what shows in the data, as `given` and as tested, and return the warnings."""
-    if is_on_ranks(found.member.family):
-        return _announced(
-            ranks_or_counter(given, expects_ranks=True),
-            dependent_rows(sample),
-            _sign(sample, found),
-        )
-    is_simple = found.member.family.method == "simple"
-    regular = ranks_or_counter(sample)
-    fitted = fitted_null(sample, found.reference) if is_simple and not regular else None
+    if Removes.MARGINS in fitted.setup.standardizer.removes:
+        counter = ranks_or_counter(given, expects_ranks=True)
+        return _announced(counter, dependent_rows(sample), _sign(sample, fitted))
+    law, regular = fitted.reference().law, ranks_or_counter(sample)
     return _announced(
-        regular, fitted, dependent_rows(sample), _units(sample, found), _sign(sample, found)
+        regular or (fitted_null(sample, law) if fitted.member.family.method == "simple" else None),
+        dependent_rows(sample),
+        _units(sample, fitted) if len(procedure.views) == 1 else None,
+        _sign(sample, fitted) if fitted.member.shape and isinstance(law, Joint) else None,
     )
 
 
 def cautions_after(
-    sample: Sample, statistic: Statistic, found: Measurement, verdict: Verdict, seeds: Seeds
+    sample: Sample, fitted: Fitted, procedure: Procedure, verdict: Verdict, seeds: Seeds
 ) -> list[str]:
     """Warn of what shows beside the replicates, and return the warnings."""
-    may_be_blind = statistic.test == "joint" and verdict.has_passed
-    blind = blind_spot(sample, statistic, seeds) if may_be_blind else None
-    return _announced(_ties(sample, statistic, found, verdict.table[1:]), blind)
+    may_be_blind = len(procedure.views) == 1 and verdict.has_passed
+    blind = blind_spot(sample, fitted, procedure, seeds) if may_be_blind else None
+    are_copied = fitted.setup.standardizer.ties(sample.values) is not None
+    ties = None if are_copied else _ties(sample, fitted, procedure, verdict.table[1:])
+    return _announced(ties, blind)

@@ -17,6 +17,7 @@ from ..errors import DataWarning, InputError, InputTypeError, ModelError, warn
 from .gof import check_options, gof
 from .result import GofResult
 from ..inputs.adequacy import check_spread
+from ..inputs.arguments import with_shared_arguments
 from ..inputs.sample import as_sample
 from ..inputs.values import Seed, quoted
 from ..plugins.lookup import as_family
@@ -65,18 +66,11 @@ class Comparison:
         }
 
     def _rows(self) -> list[Row]:
-        tested = [
-            Row(
-                label,
-                next(iter(r.views.values())).finding,
-                r.pvalue,
-                r._excess(),
-                self.aic[label],
-                r.params,
-            )
-            for label, r in self.results.items()
-        ]
-        return tested + [Row(label, f"Not tested. {why}") for label, why in self.failures.items()]
+        rows = []
+        for label, result in self.results.items():
+            finding, excess = next(iter(result.views.values())).finding, result._excess()
+            rows.append(Row(label, finding, result.pvalue, excess, self.aic[label], result.params))
+        return rows + [Row(label, f"Not tested. {why}") for label, why in self.failures.items()]
 
     def _summaries(self) -> dict[str, Summary]:
         return {label: result._summary() for label, result in self.results.items()}
@@ -169,6 +163,7 @@ def _counted(advance: Callable[[int], object], counts: list[int], count: int) ->
     advance(count)
 
 
+@with_shared_arguments
 def compare(
     data: object,
     candidates: Iterable[object] | Mapping[str, object],
@@ -192,36 +187,13 @@ def compare(
     being the largest, and a flexible model passes more easily, which AIC charges for.
 
     Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
         candidates: A list of models, or a dict from labels to models. A model is a name from
             `list_families()`, a `Family`, a scipy law (unfrozen, to estimate its parameters) or a
             list of them, a `Distribution`, a function `sample(n, rng)`, a copula or copula class,
             or a scikit-learn density estimator. One that cannot be tested gets a row that says why.
-        test: `"joint"` uses the Wasserstein distance alone. `"combined"` adds other *views* of the
-            data, which are statistics of single columns, of directions and of moments. It detects
-            more kinds of misfit, says in words what is wrong, and takes larger samples.
         n_resamples: The number of replicates for each candidate.
         rng: A seed or a NumPy `Generator`. With an integer, each result is the one that `gof` gives
             with that seed and these options.
-        bootstrap: Matters only where the statistic's null distribution depends on an estimated
-            parameter, such as a copula's `theta`. `"pivoted"` corrects each replicate for the
-            effect of its own estimate, which keeps the level nearer to the nominal one. `"plain"`
-            is the usual parametric bootstrap.
-        p: The order of the distance, any real number from 1 up: moving mass costs the length of the
-            move to the power `p`. The null must have a finite moment of this order.
-        solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
-            gradient method. One variable needs no solver.
-        accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
-            `"standard"`, and 0.1% for `"high"`.
-        nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
-        early_stop: Stop once this many replicates are at least as large as the data's statistic;
-            `True` means 10. A model that fits then passes quickly, with a valid but coarser
-            p-value.
-        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
-            threads that use every core. A process pool must not start its workers by `"fork"`.
-        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
-            a notebook.
 
     Returns:
         A `Comparison`, which prints as a table. Its `results` holds each candidate's test.

@@ -13,6 +13,7 @@ from ..distributions.adapters import as_distribution
 from ..distributions.base import check_moment
 from ..errors import AccuracyWarning, warn
 from ..inputs.adequacy import check_dimension
+from ..inputs.arguments import with_shared_arguments
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray
 from ..transport.audit import solve_to_tolerance
@@ -73,6 +74,7 @@ def warn_of_inaccuracy(
     warn(f"{cause} {ending}".strip(), AccuracyWarning)
 
 # %% ../../nbs/api/inference/distance.ipynb #b4228de4
+@with_shared_arguments
 def wasserstein(
     data: object, null: object, *, p: float = 2, solver: str = "auto", accuracy: str = "standard"
 ) -> WassersteinResult:
@@ -82,17 +84,9 @@ def wasserstein(
     that mass into the law. Nothing is fitted or standardized, and there is no p-value.
 
     Args:
-        data: The sample, with a row for each observation: an array or a list of shape `(n, d)`, or
-            `(n,)` for one variable, or a pandas or polars frame or series.
         null: The law: a `Distribution`, a frozen scipy law such as `stats.norm(0, 2)`, a list of
             frozen laws for independent columns, or a function `sample(n, rng)` that returns `n`
             rows.
-        p: The order of the distance, any real number from 1 up: moving mass costs the length of the
-            move to the power `p`. The null must have a finite moment of this order.
-        solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
-            gradient numerics. One variable needs no solver.
-        accuracy: The numerical error to aim for in the distance to the power `p`: 1% for
-            `"standard"`, and 0.1% for `"high"`.
 
     Returns:
         A `WassersteinResult`, with the `distance`, its power `p` as `cost`, and a bound on the
@@ -122,10 +116,8 @@ def wasserstein(
     check_dimension(sample, law.dim)
     check_size(sample.n, sample.dim)
     check_moment(law, numerics.p)
-    most_effort = 2 if sample.n > 2000 else 16 if law.uniform_dim else 4
-    problem, solution, error = solve_to_tolerance(
-        law, sample.values, numerics, most_effort=most_effort, strict=True
-    )
+    limit = 2 if sample.n > 2000 else 16 if law.uniform_dim else 4
+    problem, solution, error = solve_to_tolerance(law, sample.values, numerics, limit, strict=True)
     warn_of_inaccuracy(problem, solution, error.bound)
     potential = potential_by_row(problem, solution)
     distance = solution.cost ** (1 / numerics.p)

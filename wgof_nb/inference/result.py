@@ -12,24 +12,23 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
 
+from ..diagnostics.findings import explain, first_line, observe, quantiles_with_band
+from ..diagnostics.information import aic
+from ..diagnostics.misfit import misfit
 from ..distributions.base import Distribution
 from ..errors import InputError
-from ..families.family import Rescaled, is_on_ranks
-from ..families.groups import Params
-from ..families.ranks import count_ties
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
-from ..reports.summary import Summary, View, as_html, as_text, plain
+from ..procedure.judging import Verdict
+from ..procedure.procedure import Procedure
+from ..reports.summary import Summary, ViewResult, as_html, as_text, plain
 from ..simulation.pvalues import critical_value
-from ..statistics.combination import without_stronger_views
-from ..statistics.findings import Finding, explain, quantiles_with_band
-from ..statistics.information import aic
-from ..statistics.judging import Verdict
-from ..statistics.misfit import misfit
-from ..statistics.outcomes import Measurement
-from ..statistics.statistic import Statistic
+from ..standardizers.base import Params
 from ..transport.cells import Cells, find_cells
 from ..transport.quadrature import weighted_points
+from ..views.batch import Batch, Fitted
+from ..views.joint import transport
+from ..views.view import Observed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,41 +96,31 @@ class GofResult:
     def __init__(
         self,
         sample: Sample,
-        statistic: Statistic,
-        measurement: Measurement,
+        procedure: Procedure,
+        fitted: Fitted,
         verdict: Verdict,
         cautions: Sequence[str],
         *,
         calibrated: bool,
     ) -> None:
-        self._sample, self._measurement = sample, measurement
-        self._table, self._names = verdict.table, statistic.names
-        self._adjusted = verdict.adjusted_pvalues()
-        member, law = measurement.member, measurement.reference
+        self._procedure, self._fitted, self._verdict = procedure, fitted, verdict
+        self._transport, member, family = transport(fitted), fitted.member, fitted.member.family
+        standardizer = fitted.setup.standardizer
         self.statistic: float = verdict.statistic
         self.pvalue: float = verdict.pvalue.value
         self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
         self.null_distribution: FloatArray = verdict.replicates
         self.stopped_early, self.calibrated = verdict.stopped_early, calibrated
-        self.test, self.method, self.exact = (
-            statistic.test,
-            member.family.method,
-            statistic.is_exact,
-        )
-        self.bootstrap = None if member.family.exact else verdict.bootstrap
-        self.ties = (
-            tuple(count_ties(sample.values).tolist()) if is_on_ranks(member.family) else None
-        )
-        self.cautions = tuple(cautions)
-        self.p = measurement.problem.numerics.p
+        self.test, self.method, self.exact = procedure.test, family.method, procedure.is_exact
+        self.bootstrap = None if family.exact else procedure.bootstrap
+        self.ties = standardizer.ties(sample.values)
+        self.cautions, self.p = tuple(cautions), procedure.setup.numerics.p
         self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
         self.rows, self.n_omitted = sample.rows, sample.n_omitted
         self.n_resamples = len(verdict.replicates)
         self.n_failed = int(np.isinf(verdict.replicates).sum())
         self.params: Params = member.params()
-        self.fitted: Distribution = law._transformed(*member.frame) if member.family.group else law
-        if self.ties is not None or isinstance(member.family, Rescaled):
-            self.fitted = member.reference()
+        self.fitted: Distribution = standardizer.restored(fitted.reference().law, member.frame)
 
     @property
     def statistic_error(self) -> float:
@@ -140,14 +129,14 @@ class GofResult:
         Its first use computes the distance several more times. The printed summary shows a quicker
         estimate of the error's size.
         """
-        return self._measurement.error.bound
-
-    def _explain(self, view: str) -> Finding:
-        assert self._measurement.sight is not None
-        return explain(view, self._measurement.sight, self.columns, self._table)
+        return self._transport.error().bound
 
     @cached_property
-    def views(self) -> dict[str, View]:
+    def _observed(self) -> Observed:
+        return observe(self._procedure, Batch([self._fitted]), self.columns, self._verdict.table)
+
+    @cached_property
+    def views(self) -> dict[str, ViewResult]:
         """The statistics that the test pooled, by name, from the most striking one down.
 
         A *view* measures one kind of misfit. The joint test has only `"joint"`, the Wasserstein
@@ -159,33 +148,32 @@ class GofResult:
         views, and its `finding`. That is a sentence on what is wrong if the test is the combined
         one and this p-value is at most 0.05, and is otherwise empty.
         """
-        found: dict[str, View] = {}
-        for index in np.argsort(-without_stronger_views(self._table), kind="stable"):
-            name, pvalue = self._names[index], self._adjusted[index]
-            if name not in found:
-                stands_out = self.test == "combined" and pvalue <= 0.05
-                value = float(self._table[0, self._names.index(name)])
-                found[name] = View(
-                    value, pvalue, self._explain(name).sentence if stands_out else ""
-                )
+        found: dict[str, ViewResult] = {}
+        views, pvalues = self._procedure.value_views, self._verdict.adjusted_pvalues()
+        for index in np.argsort(-self._verdict.adjusted, kind="stable"):
+            if (view := views[index]).name not in found:
+                stands_out = len(views) > 1 and pvalues[index] <= 0.05
+                finding = explain(view, self._observed).sentence if stands_out else ""
+                value = float(self._verdict.table[0, views.index(view)])
+                found[view.name] = ViewResult(value, pvalues[index], finding)
         return found
 
     def _excess(self) -> float:
-        logs = np.log(self._table[np.isfinite(self._table[:, 0])])
+        logs = np.log((table := self._verdict.table)[np.isfinite(table[:, 0])])
         spreads = logs[1:].std(axis=0).clip(min=1e-9) if len(logs) > 2 else 1
         return float(((logs[0] - logs[1:].mean(axis=0)) / spreads).max())
 
     def _aic(self) -> float | None:
-        return aic(self._measurement.member, self.fitted, self._sample.values)
+        return aic(self._fitted.member, self.fitted, self._fitted.rows, self._procedure.resampler)
 
     def _for_every_row(self, values: FloatArray) -> FloatArray:
         spread = np.zeros(self.n)
-        spread[self._measurement.part] = values
+        spread[self._transport.part] = values
         return spread
 
     @cached_property
     def _cells(self) -> Cells:
-        return find_cells(self._measurement.problem, self._measurement.solution)
+        return find_cells(self._transport.target.problem, self._transport.solution)
 
     @property
     def contributions(self) -> FloatArray:
@@ -206,7 +194,8 @@ class GofResult:
         test moves at most 512 rows, and the others have zero. Its first use simulates a few
         samples.
         """
-        return self._for_every_row(misfit(self._measurement, self._cells.costs))
+        ratios = misfit(self._fitted, self._procedure.resampler, self._cells.costs)
+        return self._for_every_row(ratios)
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that `statistic` must exceed for a rejection at level `alpha`.
@@ -248,8 +237,8 @@ class GofResult:
             >>> result.to_dict()["pvalue"]
             0.01
         """
-        method = self._measurement.problem.numerics
-        settings = {"solver": method.solver, "accuracy": method.accuracy}
+        numerics = self._procedure.setup.numerics
+        settings = {"solver": numerics.solver, "accuracy": numerics.accuracy}
         more = {name: getattr(self, name) for name in ("statistic_error", "contributions")}
         views = {"views": {name: view._asdict() for name, view in self.views.items()}}
         return dict(plain(self._summary()._asdict() | settings | more | views))
@@ -296,35 +285,32 @@ class GofResult:
     def _quantiles(self) -> "Quantiles":
         from wgof_nb.reports.quantiles import Quantiles
 
-        name, view = next(iter(self.views.items()))
-        finding, sight = (
-            self._explain(name if view.finding else "worst column"),
-            self._measurement.sight,
-        )
-        assert sight is not None
-        return Quantiles(view.finding, finding.label, *quantiles_with_band(finding, sight))
+        name, (*_, sentence) = next(iter(self.views.items()))
+        view = next(view for view in self._procedure.views if view.name == name)
+        finding = explain(view, self._observed) if sentence else first_line(self._observed)
+        lines = quantiles_with_band(finding, self._observed.sample, self._procedure.resampler)
+        return Quantiles(sentence, finding.label, *lines)
 
     def _plan(self) -> "Plan":
         from wgof_nb.reports.transport import Plan
 
-        restore = self._measurement.member.frame.restore
-        points, weights = weighted_points(self._measurement.reference, 2**15, 0, deep=False)
-        part = self._measurement.part
-        moves = self._sample.values[part], restore(self._cells.centres), self.misfit[part]
-        names = (
-            self.columns
-            if self.ties is None
-            else tuple(f"normal score of {c}" for c in self.columns)
-        )
+        restore, part = self._transport.frame.restore, self._transport.part
+        points, weights = weighted_points(self._transport.target.law, 2**15, 0, deep=False)
+        moves = self._fitted.rows[part], restore(self._cells.centres), self.misfit[part]
+        names = tuple(map(self._fitted.setup.standardizer.label, self.columns))
         return Plan(names, self.rows[part], *moves, restore(points), weights)
 
     def _summary(self) -> Summary:
-        family = self._measurement.member.family
+        family = self._fitted.member.family
         facts = {name: getattr(self, name) for name in Summary._fields[2:]}
         return Summary(family.name, family.options, **facts)
 
+    def _details(self) -> tuple[float, dict[str, str]]:
+        looks_at = {view.name: view.looks_at for view in self._procedure.views}
+        return self._transport.rough_error().likely, looks_at
+
     def __repr__(self) -> str:
-        return as_text(self._summary(), self._measurement.rough_error.likely)
+        return as_text(self._summary(), *self._details())
 
     def _repr_html_(self) -> str:
-        return as_html(self._summary(), self._measurement.rough_error.likely)
+        return as_html(self._summary(), *self._details())

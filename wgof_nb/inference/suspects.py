@@ -20,11 +20,11 @@ from ..distributions.joint import Joint
 from ..distributions.margins import Independent
 from ..distributions.student import StudentT
 from ..errors import ModelError
-from ..inputs.foreign import one_at_a_time
+from ..inputs.foreign import lock_for
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
-from ..statistics.lens import unit
 from ..transport.quadrature import weighted_points
+from ..views.scores import unit
 
 # %% ../../nbs/api/inference/suspects.ipynb #ed5cbaca
 _FEWEST_VALUES = 12  # fewer could be evenly spaced by chance
@@ -160,7 +160,7 @@ def fitted_null(sample: Sample, law: Distribution) -> str | None:
                 "large. Estimate it on other rows than those that you test."
             )
         return None
-    with np.errstate(all="ignore"), one_at_a_time():
+    with np.errstate(all="ignore"), lock_for(law):
         terms = _moment_terms(law, sample.values) if law.uniform_dim else []
         with suppress(ModelError):  # a law need not have a density
             terms += _score_terms(law, sample.values)

@@ -79,9 +79,12 @@ def _executable(function: Any, store: Any, static: Any, tree: Any, leaves: Any) 
     )
 
 
-def kernel(function: Callable[..., _Output]) -> Callable[..., _Output]:
-    """Compile `function`. Its positional arguments hold 32-bit arrays; keywords are constants."""
-    store = _stored(function.__module__.rpartition(".")[0])
+def kernel(function: Callable[..., _Output], uses: tuple[str, ...] = ()) -> Callable[..., _Output]:
+    """Compile `function`. Its positional arguments hold 32-bit arrays; keywords are constants.
+
+    `uses` names the other packages whose code it calls, so that an edit there compiles it anew.
+    """
+    store = _stored(function.__module__.rpartition(".")[0], *uses)
 
     @wraps(function)
     def run(*arguments: Any, **static: Any) -> _Output:

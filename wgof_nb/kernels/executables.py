@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -49,13 +50,13 @@ def _surroundings() -> list[Any]:
     ]
 
 # %% ../../nbs/api/kernels/executables.ipynb #ba5ae676
-def _digest_of_source(package: str) -> str | None:
+def _digest_of_source(package: str, *used: str) -> str | None:
     try:
-        theirs, ours = (
+        theirs, *others = (
             sorted(Path(sys.modules[name].__path__[0]).glob("*.py"))
-            for name in (package, "wgof_nb.kernels")
+            for name in (package, *used, "wgof_nb.kernels")
         )
-        files = [(path.name, path.read_bytes()) for path in theirs + ours]
+        files = [(path.name, path.read_bytes()) for path in chain(theirs, *others)]
     except (OSError, KeyError):
         return None
     return sha256(repr(files).encode()).hexdigest() if theirs else None
@@ -64,15 +65,15 @@ def _digest_of_source(package: str) -> str | None:
 class StoredExecutables:
     """The compiled functions of one package. Make this while that package is being imported."""
 
-    def __init__(self, package: str) -> None:
-        self._package, self._source = package, _digest_of_source(package)
+    def __init__(self, package: str, *used: str) -> None:
+        self._package, self._used, self._source = package, used, _digest_of_source(package, *used)
 
     def _covers(self, function: Callable[..., Any]) -> bool:
         return (
             function.__module__.rpartition(".")[0] == self._package
             and function.__qualname__.isidentifier()  # a closure's values are in no file
             and self._source is not None
-            and self._source == _digest_of_source(self._package)
+            and self._source == _digest_of_source(self._package, *self._used)
         )
 
     def load_or_build(

@@ -19,13 +19,15 @@ from scipy import special, stats
 from ..distributions.base import Distribution, check_moment, format_array
 from ..distributions.examination import check_seeding, examined
 from ..errors import InputError, InputTypeError, ModelError
-from ..families.family import Family, Member, estimate, group_of, unexamined_law
-from ..families.faults import sphericity_fault, standardization_fault
-from ..families.groups import Frame, Group, Params
+from ..families.family import Family
+from ..families.groups import Group
+from ..families.member import Member, estimate
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray, Seed, as_generator, check_count, check_order
 from .lookup import get_family
-from ..simulation.replicates import draw
+from ..resampling.resampler import draw
+from ..standardizers.base import Frame, Params
+from ..transport.budget import Numerics
 
 # %% ../../nbs/api/plugins/contract.ipynb #3461d94b
 def _made_up_samples(dim: int) -> list[FloatArray]:
@@ -34,15 +36,11 @@ def _made_up_samples(dim: int) -> list[FloatArray]:
     return [1 + z / np.sqrt(rng.chisquare(7, (500, 1)) / 7), np.exp(z / 2), special.ndtr(z)]
 
 
-def _reference(member: Member) -> Distribution:
-    return unexamined_law(member.family, member.shape, member.dim)
-
-
 def _working_member(family: Family, shape: Params | None, x: FloatArray) -> Member:
     shape = estimate(family, x)[0].shape if shape is None else shape
-    member = Member(family, Frame.identity(x.shape[1]), shape)
-    rng, reference = np.random.default_rng(0), _reference(member)
-    for law in (reference, member.sampler(reference)):
+    member = Member.standard(family, shape, x.shape[1])
+    rng, reference = np.random.default_rng(0), member.unexamined_law()
+    for law in (reference, member.source(reference)):
         draw(law, 7, rng)
         estimate(family, draw(law, 200, rng))[0].params()
     return member
@@ -83,7 +81,7 @@ def _differing(first: Params, second: Params, tolerance: float) -> list[str]:
 
 def _check_repeatability(member: Member, law: Distribution, x: FloatArray) -> None:
     check_seeding(law)
-    check_seeding(member.sampler(law))
+    check_seeding(member.source(law))
     first, second = (estimate(member.family, x)[0].params() for _ in range(2))
     if names := _differing(first, second, 1e-9):
         raise ModelError(
@@ -92,8 +90,7 @@ def _check_repeatability(member: Member, law: Distribution, x: FloatArray) -> No
         )
 
 # %% ../../nbs/api/plugins/contract.ipynb #44ee3e3f
-def _transformation(group: Group | None, dim: int, rng: np.random.Generator) -> Frame:
-    names = group._names if group else ()
+def _transformation(names: tuple[str, ...], dim: int, rng: np.random.Generator) -> Frame:
     matrix = np.eye(dim)
     if "scale" in names or "scatter" in names:
         matrix = np.diag(np.geomspace(8, 0.2, dim))
@@ -103,12 +100,11 @@ def _transformation(group: Group | None, dim: int, rng: np.random.Generator) -> 
 
 
 def _check_equivariance(family: Family, group: Group, x: FloatArray, move: Frame) -> None:
+    params = family._standardizer.params
     before, after = (estimate(family, rows)[0] for rows in (x, move.restore(x)))
     inverse = np.linalg.inv(move.matrix)
     undone = Frame(inverse @ (after.frame.offset - move.offset), inverse @ after.frame.matrix)
-    if names := _differing(
-        group._params(before.frame) | before.shape, group._params(undone) | after.shape, 5e-3
-    ):
+    if names := _differing(params(before.frame) | before.shape, params(undone) | after.shape, 5e-3):
         raise ModelError(
             f"the estimate of {names[0]} does not follow a transformation of the data by the "
             f"{group.kind} group. Use an equivariant estimator, or declare a smaller group."
@@ -117,7 +113,7 @@ def _check_equivariance(family: Family, group: Group, x: FloatArray, move: Frame
 # %% ../../nbs/api/plugins/contract.ipynb #ecac0e4e
 def _check_recovery(member: Member, law: Distribution, rng: np.random.Generator) -> None:
     family, truth = member.family, _numbers(member.shape)
-    if (group := group_of(family)) and (fault := standardization_fault(group, law)):
+    if fault := family._standardizer.units_fault(law):
         raise ModelError(fault)
     if family.fit is None:
         return
@@ -155,21 +151,21 @@ def _check_size(
     member: Member, move: Frame, n: int, n_samples: int, p: float, rng: np.random.Generator
 ) -> None:
     # The tests look families up in this layer, so it cannot import them at the top.
-    from wgof_nb.statistics.statistic import Statistic
-    from wgof_nb.transport.budget import Numerics
+    from wgof_nb.procedure.builder import build
 
-    law = examined(_reference(member))
+    law = examined(member.unexamined_law())
     check_moment(law, p)
-    statistic = Statistic(member.family, n, member.dim, Numerics(p))
+    procedure = build(member.family, n, member.dim, numerics=Numerics(p))
     observed, replicates = [], []
-    statistic(draw(law, n, np.random.default_rng(0)))  # so that compiling is not timed
+    procedure(draw(law, n, np.random.default_rng(0)))  # so that compiling is not timed
     start = time.perf_counter()
-    for _ in range(n_samples):
+    for number in range(n_samples):
         x = move.restore(draw(law, n, rng))
-        observed.append(outcome := statistic(x))
+        observed.append(outcome := procedure(x))
         if not outcome.failure:
             fitted = estimate(member.family, x)[0]
-            replicates.append(statistic(draw(fitted.sampler(_reference(fitted)), n, rng)))
+            source = fitted.source(fitted.unexamined_law())
+            replicates.append(procedure(procedure.resampler.replicate(source, n, number, rng)))
     seconds = 1000 * (time.perf_counter() - start) / len(observed + replicates)
     failures = [outcome.failure for outcome in observed + replicates if outcome.failure]
     if len(failures) > (total := len(observed + replicates)) / 10:
@@ -208,8 +204,8 @@ def _choose_member(family: Family, params: Any, data: object, dim: int | None) -
         raise InputTypeError(f"params must be a dict, not {params!r}.")
     shape = None
     if params is not None:
-        group, dim = group_of(family), params.get("dim") if dim is None else dim
-        skipped = ("dim", *(group._names if group else ()))
+        dim = params.get("dim") if dim is None else dim
+        skipped = ("dim", *family._standardizer.parameters)
         shape = {name: v for name, v in params.items() if name not in skipped and family.fit}
     dims = (2, 1, 3, 4, 5) if dim is None else (check_count("dim", dim),)
     x = None if data is None else as_sample(data).values
@@ -282,22 +278,22 @@ def check_family(
     """
     family = family if isinstance(family, Family) else get_family(family)
     n_samples, p = check_count("n_samples", n_samples, minimum=0), check_order(p)
-    generator, group = as_generator(rng), group_of(family)
+    generator, standardizer = as_generator(rng), family._standardizer
     member = _choose_member(family, params, data, dim)
     n = check_count("n", n, minimum=member.dim + 2)
-    law, move = _reference(member), _transformation(group, member.dim, generator)
+    law = member.unexamined_law()
+    move = _transformation(standardizer.parameters, member.dim, generator)
     with _checking(family, "repeatability"):
         _check_repeatability(member, law, x := draw(law, 500, generator))
     with _checking(family, "equivariance"):
-        if group:
-            _check_equivariance(family, group, x, move)
-        is_affine = group and group.kind == "affine" and not standardization_fault(group, law)
-        if is_affine and (fault := sphericity_fault(law)):
+        if isinstance(family.group, Group):
+            _check_equivariance(family, family.group, x, move)
+        if (fault := standardizer.symmetry_fault(law)) and not standardizer.units_fault(law):
             raise ModelError(fault)
     with _checking(family, "recovery"):
         _check_recovery(member, law, generator)
         if family.sample:
-            _check_recovery(member, member.sampler(law), generator)
+            _check_recovery(member, member.source(law), generator)
     with _checking(family, "size"):
         if n_samples:
             _check_size(member, move, n, n_samples, p, generator)

@@ -11,7 +11,8 @@ from collections.abc import Callable, Mapping
 import pluggy
 
 from ..families.family import Family, FamilySampler
-from ..families.groups import Estimator, Group
+from ..families.groups import Group
+from ..standardizers.linear import Estimator
 
 # %% ../../nbs/api/plugins/hooks.ipynb #1f1df5ff
 PROJECT = "wgof_nb"

@@ -17,12 +17,14 @@ from ..errors import InputError, InputTypeError, ModelError
 from ..families.copula import copula_family, fixed_copula_family
 from ..families.copula_kind import CopulaKind
 from ..families.estimators import estimator_family, is_estimator
-from ..families.family import Family, Member, group_of, simple_family
+from ..families.family import Family, simple_family
 from ..families.fitted_margins import scipy_family
-from ..families.groups import Frame, Group, Params
+from ..families.groups import Group
+from ..families.member import Member
 from ..families.templates import is_unfrozen
 from ..inputs.values import check_choice
 from .registry import clash, registry
+from ..standardizers.base import Params
 
 # %% ../../nbs/api/plugins/lookup.ipynb #1f96bb74
 def _offered(kind: str, family: str) -> list[str]:
@@ -67,8 +69,8 @@ def _check_not_shadowing(name: str, source: Any, options: dict[str, Any], kind: 
 def _with_estimator(family: Family, estimator: Any) -> Family:
     if isinstance(estimator, Group):
         return replace(family, group=estimator)
-    if family.fit is None and (group := group_of(family)):
-        return replace(family, group=Group(group.kind, estimator))
+    if family.fit is None and isinstance(family.group, Group):
+        return replace(family, group=Group(family.group.kind, estimator))
     return replace(family, fit=estimator)
 
 # %% ../../nbs/api/plugins/lookup.ipynb #28fec5f6
@@ -84,7 +86,7 @@ class ChosenReference:
         if not isinstance(law, Sampled):
             return law
         shape = {name: value for name, value in params.items() if name != "dim"}
-        return Member(self.family, Frame.identity(params["dim"]), shape).sampler(law)
+        return Member.standard(self.family, shape, params["dim"]).source(law)
 
 
 def get_family(name: str, /, **options: Any) -> Family:

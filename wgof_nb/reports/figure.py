@@ -17,6 +17,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from ..diagnostics.misfit import UNUSUAL_SHARE, telling_pairs
 from ..errors import InputError
 from ..inputs.values import check_choice
 from .digits import counted, number, pvalue_text
@@ -26,7 +27,6 @@ from .quantiles import Quantiles, draw_finding
 from .summary import Summary, name_with_options
 from .ticks import set_readable_ticks
 from .transport import Plan, draw_moves, draw_quantiles
-from ..statistics.misfit import UNUSUAL_SHARE, telling_pairs
 
 # %% ../../nbs/api/reports/figure.ipynb #715d28b6
 def _draw_statistic(ax: Axes, result: Summary) -> None:
@@ -109,7 +109,7 @@ def plot_result(
     ax: object,
 ) -> Axes | Panels:
     """What a result's `plot` draws. The `plan` and the `quantiles` are made only if needed."""
-    plan, is_combined = cache(plan), result.test == "combined"
+    plan, is_combined = cache(plan), len(result.views) > 1
     if panel == "view" and not is_combined:
         raise InputError('The panel "view" shows a finding. Run gof with test="combined".')
     first = "view" if is_combined and columns is None else "transport"

@@ -22,7 +22,7 @@ from ..simulation.pvalues import critical_value
 # %% ../../nbs/api/reports/nulls.ipynb #16771941
 def statistic_label(test: str, p: float) -> str:
     """The name of a test's statistic, for an axis."""
-    return distance_name(p) if test == "joint" else "combined statistic"
+    return {"joint": distance_name(p), "combined": "combined statistic"}[test]
 
 
 def _draw_histogram(ax: Axes, replicates: FloatArray) -> tuple[float, float]:

@@ -43,6 +43,10 @@ class Seeds:
     def __getitem__(self, index: int) -> np.random.Generator:
         return np.random.default_rng([*self.entropy, index])
 
+    def each(self, indices: range) -> dict[int, np.random.Generator]:
+        """The generators of a batch, by index."""
+        return {index: self[index] for index in indices}
+
 # %% ../../nbs/api/simulation/engine.ipynb #cceb8fcb
 def count_cores() -> int:
     """The number of cores that this process may use."""
@@ -76,7 +80,7 @@ def progress_bar(
 # %% ../../nbs/api/simulation/engine.ipynb #6651359d
 _Outcome = TypeVar("_Outcome")
 Job: TypeAlias = Callable[[range], Sequence[_Outcome]]
-_BATCH_SECONDS = 0.1
+_BATCH_SECONDS = 0.25
 _MOST_THREADS = 8  # beyond this they queue for Python's lock; processes do not
 _BATCHES_ON_AN_EXECUTOR = 64
 

@@ -21,25 +21,17 @@ from ..classical.catalogue import RIVALS, SIMULATED, pvalue_function
 from ..distributions.base import Distribution
 from ..distributions.normal import Normal
 from ..errors import AccuracyWarning, InputError, InputTypeError, ModelError, warn
-from wgof_nb.families.family import (
-    Family,
-    estimate,
-    group_of,
-    is_on_ranks,
-    reference_law,
-    with_ties_of,
-)
-from ..families.groups import Params
-from ..families.ranks import count_ties
+from ..families.family import Family
+from ..families.member import checked_source, estimate
 from ..inputs.values import FloatArray
+from ..procedure.builder import build, with_effort
+from ..procedure.judging import Null, SimulatedNull, judge
+from ..procedure.procedure import Outcome, Procedure
+from ..resampling.resampler import draw
 from ..simulation.engine import Engine
 from ..simulation.pvalues import critical_rank
-from ..simulation.replicates import draw, one_by_one
-from ..statistics.design import check_design, design
-from ..statistics.judging import Null, SimulatedNull, judge
-from ..statistics.lens import Bearings
-from ..statistics.outcomes import Outcome
-from ..statistics.statistic import Statistic
+from ..simulation.replicates import one_by_one
+from ..standardizers.base import Params, Removes
 from ..transport.budget import Numerics
 
 # %% ../../nbs/api/studies/contenders.ipynb #4a96f14b
@@ -73,7 +65,7 @@ class Study(NamedTuple):
 class Contender(NamedTuple):
     """A test, ready for the samples."""
 
-    measure: Callable[[list[FloatArray]], list[Any]]
+    measure: Callable[[FloatArray], list[Any]]
     judge: Callable[[Sequence[Any]], FloatArray]
     n_shared: int | None  # the replicates in a null distribution that all samples share
 
@@ -99,71 +91,61 @@ def _judge(
     return np.array([judge(outcome, null).pvalue.value for outcome in outcomes])
 
 
-def _calibrate(study: Study, statistic: Statistic, count: int, outcomes: Sequence[Outcome]) -> Null:
+def _calibrate(study: Study, procedure: Procedure, count: int, outcomes: Sequence[Outcome]) -> Null:
     shapes: list[Params] = [{}]
     if example := outcomes[0].shape:
         estimates = [list((outcome.shape or {}).values()) for outcome in outcomes]
         grid = np.unique(np.quantile(estimates, np.linspace(0, 1, _GRID_POINTS)))
         shapes = shapes_like(example, grid)
-    return StoredNull(
-        statistic, tabulate(statistic, shapes, count, study.engine.branch(0), study.bootstrap)
-    )
+    return StoredNull(procedure, tabulate(procedure, shapes, count, study.engine.branch(0)))
 
 # %% ../../nbs/api/studies/contenders.ipynb #7a9c02d0
 def _bootstrap(null: SimulatedNull, x: FloatArray) -> float:
-    statistic = replace(null.statistic, family=with_ties_of(x, null.statistic.family))
-    found = statistic.measure(x)
-    own = replace(
-        null,
-        statistic=replace(statistic, bearings=Bearings.of(found.member.frame)),
-        source=found.member.sampler(found.member.reference()),
-        engine=null.engine.branch(zlib.crc32(x.tobytes())),
-    )
-    return judge(own.statistic.outcome(found), own).pvalue.value
+    fitted = null.procedure.setup.fit(x)
+    procedure = null.procedure.for_data(x, fitted.member)
+    engine = null.engine.branch(zlib.crc32(x.tobytes()))
+    (outcome,) = procedure.measure([replace(fitted, setup=procedure.setup)])
+    own = replace(null, procedure=procedure, source=fitted.member.source(), engine=engine)
+    return judge(outcome, own).pvalue.value
 
 
 def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | None) -> Contender:
-    family, n, dim, method = study.family, study.n, study.dim, Numerics(p)
-    check_design(family, n, dim, test)
+    family, n, seeds = study.family, study.n, study.engine.seeds
+    procedure = build(family, n, study.dim, test, study.bootstrap, Numerics(p))
     if calibration is not None:
         critical_rank(study.alpha, calibration.n_resamples)
-        null = StoredNull.checked(
-            calibration, Statistic(family, n, dim, method, test), study.bootstrap
-        )
+        null = StoredNull.checked(calibration, procedure)
         return Contender(
-            null.statistic.each, partial(_judge, lambda _: null), calibration.n_resamples
+            null.procedure.outcomes, partial(_judge, lambda _: null), calibration.n_resamples
         )
-    pilots = study.alternatives[:1] if family.exact else study.alternatives
-    members = [estimate(family, draw(law, n, study.engine.seeds[0]))[0] for law in pilots]
-    laws = [member.reference() for member in members]
-    members[0].source(laws[0], method.p)  # its checks are better made before the work
-    statistic = design(family, laws, n, method, test)
-    is_tied = is_on_ranks(family) and any(
-        count_ties(draw(law, n, study.engine.seeds[0])).any() for law in study.alternatives
+    first, *others = pilots = [draw(law, n, seeds[0]) for law in study.alternatives]
+    member = estimate(family, first)[0]
+    source = checked_source(member, p)  # its checks are better made before the work
+    # Without a shape, every alternative is measured against the same law.
+    procedure = with_effort(
+        procedure, [member, *(estimate(family, x)[0] for x in others if member.shape)]
     )
-    if not is_tied and (family.exact or is_one_number(members[0].shape)):
-        count = study.count(1999 if family.exact else 499)
-        null_for = partial(_calibrate, study, statistic, count)
-        return Contender(statistic.each, partial(_judge, null_for), count)
-    count = study.count(199)
-    enough = critical_rank(study.alpha, count) + 1
-    engine = Engine(study.engine.seeds, is_in_turn=True)
-    template = SimulatedNull(statistic, laws[0], count, enough, engine, study.bootstrap)
+    is_shared = all(family._standardizer.resampler(x).is_exact for x in pilots)
+    if is_shared and (not member.shape or is_one_number(member.shape)):
+        count = study.count(499 if member.shape else 1999)
+        null_for = partial(_calibrate, study, procedure, count)
+        return Contender(procedure.outcomes, partial(_judge, null_for), count)
+    enough = critical_rank(study.alpha, count := study.count(199)) + 1
+    template = SimulatedNull(procedure, source, count, enough, Engine(seeds, is_in_turn=True))
     return Contender(partial(one_by_one, partial(_bootstrap, template)), np.array, None)
 
 # %% ../../nbs/api/studies/contenders.ipynb #2bad9ce0
 def _rival(study: Study, name: str) -> Contender:
-    family, group = study.family, group_of(study.family)
-    check_design(family, study.n, study.dim, "joint")
-    law = reference_law(family, {}, study.dim) if family.exact else None
-    if law is None or (group and not (group.kind == "affine" and isinstance(law, Normal))):
+    setup = build(family := study.family, study.n, study.dim, "joint", study.bootstrap).setup
+    law = setup.only_reference().law if family.method == "simple" else None
+    may_be_normal = family.exact and Removes.CORRELATION in setup.standardizer.removes
+    if not (law or (may_be_normal and isinstance(setup.only_reference().law, Normal))):
         raise InputError(
             f"{name} cannot test the family {family.name!r}: the classical tests are for normality "
             'or for a fully specified law. Use tests=["combined", "w2"].'
         )
     count = study.count(1999) if name in SIMULATED else None
-    null, engine = None if group else law, study.engine.branch(0)
-    test = pvalue_function(name, null, study.n, study.dim, count or 1, engine)
+    test = pvalue_function(name, law, study.n, study.dim, count or 1, study.engine.branch(0))
     return Contender(partial(one_by_one, test), np.array, count)
 
 

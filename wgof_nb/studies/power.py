@@ -18,6 +18,7 @@ from ..calibration.calibration import Calibration
 from ..distributions.adapters import as_distribution
 from ..distributions.base import Distribution
 from ..errors import InputError, InputTypeError
+from ..inputs.arguments import with_shared_arguments
 from wgof_nb.inputs.values import (
     FloatArray,
     Seed,
@@ -30,7 +31,6 @@ from ..plugins.lookup import as_family
 from ..reports.summary import name_with_options
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain, Replicates
-from ..statistics.pivot import BOOTSTRAPS
 from .contenders import CONTENDERS, Study, prepare
 from .rates import PowerResult
 
@@ -52,12 +52,12 @@ def _as_names(tests: object) -> list[str]:
 
 
 def _apply_all(
-    tests: Sequence[Callable[[list[FloatArray]], list[Any]]], samples: Iterable[FloatArray]
+    tests: Sequence[Callable[[FloatArray], list[Any]]], samples: FloatArray
 ) -> list[Any]:
-    shared = list(samples)
-    return list(zip(*(test(shared) for test in tests), strict=True))
+    return list(zip(*(test(samples) for test in tests), strict=True))
 
 # %% ../../nbs/api/studies/power.ipynb #4dcec8fe
+@with_shared_arguments
 def power(
     null: object,
     alternative: object,
@@ -80,13 +80,6 @@ def power(
     either.
 
     Args:
-        null: The model. A *family* has parameters, which are estimated: a name from
-            `list_families()`, a `Family` (see `get_family` and `parametric_family`), an unfrozen
-            scipy law such as `stats.gamma` or a list of them, or a scikit-learn density estimator.
-            A *fully specified law* has none: a `Distribution`, a frozen scipy law such as
-            `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
-            `sample(n, rng)` that returns `n` rows. A copula, or a copula class to fit, is tested on
-            the ranks of the columns.
         alternative: The law of the samples: a `Distribution`, a frozen scipy law such as
             `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
             `sample(n, rng)` that returns `n` rows. For a power curve, a dict from numbers to such
@@ -97,10 +90,6 @@ def power(
             `"henze_zirkler"`, `"royston"`, `"mardia"` (skewness), `"mardia_kurtosis"`, `"energy"`
             and `"bhep"`; for one given normal law, `"rippl_munk_sturm"`; and for a fully specified
             law, `"khmaladze"`.
-        bootstrap: Matters only where the statistic's null distribution depends on an estimated
-            parameter, such as a copula's `theta`. `"pivoted"` corrects each replicate for the
-            effect of its own estimate, which keeps the level nearer to the nominal one. `"plain"`
-            is the usual parametric bootstrap.
         alpha: The level. A test rejects if its p-value is at most this.
         n_samples: The number of samples from each alternative.
         n_resamples: The number of replicates, which are samples simulated under the null. By
@@ -109,11 +98,6 @@ def power(
             on ties, each sample gets up to 199 of its own.
         calibrations: Null distributions from `calibrate` to use in place of new replicates, at most
             one for each of `"w1"`, `"w2"` and `"combined"`.
-        rng: A seed or a NumPy `Generator`, to make the simulation repeatable.
-        executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on
-            threads that use every core. A process pool must not start its workers by `"fork"`.
-        progress: Whether to show a progress bar. `None` shows one during long work in a terminal or
-            a notebook.
 
     Returns:
         A `PowerResult`, with each test's `rate`, its 95% `interval`, and a `plot` method.
@@ -145,15 +129,7 @@ def power(
     if n_resamples is not None:
         n_resamples = check_count("n_resamples", n_resamples)
     engine = Engine.of(rng, executor, progress)
-    study = Study(
-        family,
-        laws,
-        n,
-        check_level(alpha),
-        n_resamples,
-        engine,
-        check_choice("bootstrap", bootstrap, BOOTSTRAPS),
-    )
+    study = Study(family, laws, n, check_level(alpha), n_resamples, engine, bootstrap)
     contenders = prepare(study, names, calibrations)
 
     apply_all = partial(_apply_all, [contender.measure for contender in contenders.values()])

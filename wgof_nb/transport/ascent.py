@@ -36,13 +36,13 @@ class Search:
     smoothing: float
     tolerance: float  # the part of the value that may be left to gain
     width: int  # candidates for each point
-    is_earlier: bool = False  # whether it is the search behind older calibrations
+    find: Callable[..., list["DualSolution"]] | None = None  # in place of `find_potentials`
 
     def finer(self) -> "Search":
         """A more careful search, to check this one by."""
-        # The earlier search would stop short again, and so hide its own error.
+        # Another search might stop short again, and so hide its own error.
         return replace(
-            self, smoothing=0.6 * self.smoothing, tolerance=self.tolerance / 3, is_earlier=False
+            self, smoothing=0.6 * self.smoothing, tolerance=self.tolerance / 3, find=None
         )
 
 

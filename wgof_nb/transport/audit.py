@@ -81,7 +81,7 @@ def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit
 
 
 def solve_to_tolerance(
-    law: Law, rows: FloatArray, numerics: Numerics, *, most_effort: int, strict: bool
+    law: Law, rows: FloatArray, numerics: Numerics, most_effort: int, *, strict: bool
 ) -> tuple[Problem, Solution, Audit]:
     """Raise the effort until the error's bound, if `strict`, or its likely size is tolerable."""
     while True:

@@ -6,11 +6,12 @@
 __all__ = ['TOLERANCES', 'LARGEST_N', 'Numerics', 'search_size', 'measure_size', 'check_size']
 
 # %% ../../nbs/api/transport/budget.ipynb #d0090911
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..errors import InputError
 from ..inputs.values import check_choice, check_order
-from .ascent import SOLVERS, Search
+from .ascent import SOLVERS, DualSolution, Search
 from .quadrature import Law
 from .sites import power_of_two
 
@@ -30,7 +31,7 @@ class Numerics:
     fewest_sites: int = 128  # a smaller sample gets the points of one this large
     patience: int = 1  # divides the gain at which a search stops
     is_bounded: bool = True  # whether a law without a map gets few, balanced points
-    is_earlier: bool = False  # whether to search as older calibrations did
+    find: Callable[..., list[DualSolution]] | None = None  # another search than today's
 
     @classmethod
     def checked(cls, p: object, solver: object, accuracy: object) -> "Numerics":
@@ -59,11 +60,13 @@ class Numerics:
         # Longer lists let a round go farther, which pays where cells are narrow.
         width = 6 if dim <= 4 and (size > 256 or self.accuracy == "high") else 4
         tolerance = self.tolerance / 4 / self.patience
-        return Search(self.p, self.solver, smoothing, tolerance, width, self.is_earlier)
+        return Search(self.p, self.solver, smoothing, tolerance, width, self.find)
 
 # %% ../../nbs/api/transport/budget.ipynb #51d25254
-def _capped(count: float, law: Law) -> int:
+def _count(for_each_site: int, law: Law, size: int, numerics: Numerics) -> int:
     """No set of points takes more than about 100 MB in double precision."""
+    count = max(size, numerics.fewest_sites) * for_each_site
+    count *= 16 if numerics.accuracy == "high" else 1
     return min(power_of_two(count), power_of_two(2**23 / max(law.dim, law.uniform_dim or 0)))
 
 
@@ -74,12 +77,7 @@ def search_size(law: Law, size: int, numerics: Numerics) -> int:
         for_each_site = 32 if numerics.is_bounded else 256 if law.dim <= 2 else 64
     elif law.uniform_dim > law.dim:
         for_each_site *= 2
-    count = (
-        max(size, numerics.fewest_sites)
-        * for_each_site
-        * (16 if numerics.accuracy == "high" else 1)
-    )
-    return min(_capped(count, law), 2**21)
+    return min(_count(for_each_site, law, size, numerics), 2**21)
 
 
 def measure_size(law: Law, size: int, numerics: Numerics) -> int:
@@ -88,12 +86,7 @@ def measure_size(law: Law, size: int, numerics: Numerics) -> int:
         for_each_site = 128 if numerics.is_bounded else 4096 if law.dim <= 2 else 1024
     else:
         for_each_site = {1: 32, 2: 16, 3: 32, 4: 64, 5: 128, 6: 128}.get(law.uniform_dim, 256)
-    return _capped(
-        max(size, numerics.fewest_sites)
-        * for_each_site
-        * (16 if numerics.accuracy == "high" else 1),
-        law,
-    )
+    return _count(for_each_site, law, size, numerics)
 
 # %% ../../nbs/api/transport/budget.ipynb #f8c411cc
 LARGEST_N = {1: 200_000, 2: 100_000, 3: 50_000, 5: 20_000, 10: 10_000, 64: 5_000}  # by dimension

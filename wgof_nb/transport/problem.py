@@ -6,7 +6,6 @@
 __all__ = ['Placed', 'Solution', 'Problem']
 
 # %% ../../nbs/api/transport/problem.ipynb #ecac7800
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -19,7 +18,6 @@ from ..kernels.compiler import single
 from .ascent import Search
 from .budget import Numerics, measure_size, search_size
 from .dual import dual_terms
-from .earlier_search import find_as_before
 from .multiscale import find_potentials
 from .quadrature import TILE, Law, Points, weighted_points
 from .quantile import QuantileFunction, sorted_plan
@@ -129,14 +127,12 @@ class Problem:
         if self.law.dim == 1:
             return np.zeros(len(batch)), np.zeros(len(batch))  # sorting needs no potential
         sites, first = [placed.sites for placed in batch], batch[0].zoomed(self._first_points)
-        find = find_as_before if search.is_earlier else find_potentials
+        find = search.find or find_potentials
         solutions = [
             find(sites, first, partial(self.search_points, batch[0], stream), search)
             for stream in streams
         ]
-        potentials = np.mean(
-            [[solution.potential for solution in row] for row in solutions], axis=0
-        )
+        potentials = np.mean([[each.potential for each in row] for row in solutions], axis=0)
         return potentials, np.max(
             [[solution.shortfall for solution in row] for row in solutions], axis=0
         )
@@ -152,23 +148,21 @@ class Problem:
             terms = dual_terms(trials, batch[0].zoomed(points), p=p)
         return np.array([part.sum(dtype=np.float64) for part in terms])
 
-    def solve_each(self, batch: list[Placed]) -> list[Callable[[], Solution]]:
-        """For samples with the same zoom, functions that give each one's solution, or raise."""
+    def solve_each(self, batch: list[Placed]) -> list[Solution]:
+        """The solutions for samples with the same zoom."""
         streams = range(self.numerics.effort)
-        found = self.search(batch, streams, self.numerics.search(self.size, self.law.dim))
-        values = np.mean([self.values(batch, found[0], self.measure_points(s)) for s in streams], 0)
-
-        def finish(placed: Placed, value: float, potential: Array, shortfall: float) -> Solution:
-            if not 1e-30 < value < 1e29:
-                raise InputError(
-                    f"The transport cost cannot be computed for p={self.numerics.p:g}: the costs "
-                    "span too many orders of magnitude, or the null is not continuous. Use a "
-                    "smaller p."
-                )
-            return Solution(value * placed.cost_unit, float(shortfall), placed, potential)
-
-        return [partial(finish, *row) for row in zip(batch, values.tolist(), *found, strict=True)]
+        search = self.numerics.search(self.size, self.law.dim)
+        potentials, shortfalls = self.search(batch, streams, search)
+        points = map(self.measure_points, streams)
+        values = np.mean([self.values(batch, potentials, each) for each in points], axis=0)
+        if not ((values > 1e-30) & (values < 1e29)).all():
+            raise InputError(
+                f"The transport cost cannot be computed for p={self.numerics.p:g}: the costs span "
+                "too many orders of magnitude, or the null is not continuous. Use a smaller p."
+            )
+        costs = (values * [placed.cost_unit for placed in batch]).tolist()
+        return list(map(Solution, costs, map(float, shortfalls), batch, potentials))
 
     def solve(self, rows: FloatArray) -> Solution:
         """The cost of the best plan from `rows` to the law."""
-        return self.solve_each([self.place(rows)])[0]()
+        return self.solve_each([self.place(rows)])[0]

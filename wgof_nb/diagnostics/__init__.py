@@ -1,0 +1,1 @@
+"""Internal: what is wrong with a model, and in which rows."""

@@ -1,0 +1,1 @@
+"""Internal: what serves only the calibration files of earlier releases."""

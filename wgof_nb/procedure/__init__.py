@@ -1,0 +1,1 @@
+"""Internal: a family, a resampler and some views, and the verdict that they give."""

@@ -1,0 +1,1 @@
+"""Internal: the ways to make a replicate."""

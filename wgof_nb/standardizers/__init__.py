@@ -1,0 +1,1 @@
+"""Internal: the ways to take a family's free parameters out of a sample."""

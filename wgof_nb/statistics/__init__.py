@@ -1,1 +1,0 @@
-"""Internal: what is measured on a sample, and how it is judged."""

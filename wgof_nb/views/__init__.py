@@ -1,0 +1,1 @@
+"""Internal: the ways to look at a sample beside its fitted law."""
