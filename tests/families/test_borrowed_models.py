@@ -1,6 +1,7 @@
 """scipy's families, Gaussian mixtures, and the objects of scikit-learn and statsmodels."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from wgof_nb import datasets, get_family, gof, power, wasserstein
 from wgof_nb.copulas import Gumbel
 from wgof_nb.distributions import Joint, Mixture, Normal
 from wgof_nb.errors import DataWarning, InputError, InputTypeError, ModelError
+from wgof_nb.families import Group
 from wgof_nb.families.likelihood import most_likely
 from wgof_nb.families.member import estimate
 from wgof_nb.families.templates import Template
@@ -207,3 +209,10 @@ def test_bad_input_names_its_cause(null, words):
 def test_separate_clusters_are_measured_to_the_stated_accuracy():
     result = run(datasets.faithful(), "gaussian-mixture", n_resamples=1)
     assert result.statistic_error < 0.015 * result.statistic
+
+
+def test_a_group_in_a_family_of_scipy_laws_leaves_it_free_of_units():
+    family = replace(get_family("scipy", margins="gamma"), group=Group("location"))
+    x = np.random.default_rng(0).gamma(3, size=80)
+    small, large = (gof(unit * x, family, n_resamples=1, rng=0) for unit in (1, 100))
+    assert large.statistic == pytest.approx(small.statistic, rel=0.01)

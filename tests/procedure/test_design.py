@@ -1,6 +1,8 @@
 """A new view or resampler is one new part, and the old parts seldom ask what they are in."""
 
+import gc
 import re
+import weakref
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from scipy import stats
 
 import wgof_nb
 from wgof_nb import Calibration, calibrate, get_family, gof, parametric_family
+from wgof_nb.calibration import signature
 from wgof_nb.distributions import Normal
 from wgof_nb.errors import InputError
 from wgof_nb.inference.gof import run
@@ -95,6 +98,10 @@ def test_a_calibration_keeps_its_own_views_and_weights(alternating, monkeypatch,
     monkeypatch.setattr(Radius, "version", 2)
     with pytest.raises(InputError, match="'radius' that this test lacks"):
         stored("before.npz")
+    retired = Radius()
+    retired.version = 1
+    monkeypatch.setattr(signature, "RETIRED_VIEWS", [retired])
+    assert stored("before.npz").views == before.views
 
 
 def by_sign_flips(x, count, seed):
@@ -155,6 +162,18 @@ def test_a_sample_has_the_same_outcome_in_any_batch_even_beside_a_failure(null, 
     found = procedure.outcomes(samples)
     assert found.pop(2).failure
     assert [outcome.values for outcome in found] == alone[:2] + alone[3:]
+
+
+def test_a_failure_keeps_no_sample_alive():
+    samples = np.full((3, 50, 2), 1000.0)
+    watched = weakref.ref(samples)
+    gc.disable()
+    try:
+        assert all(outcome.failure for outcome in build(FLAKY, 50, 2).outcomes(samples))
+        del samples
+        assert watched() is None
+    finally:
+        gc.enable()
 
 
 ASKS_THE_KIND = re.compile(

@@ -265,3 +265,13 @@ def test_a_users_code_inside_a_built_in_family_still_runs_under_the_lock():
     for null in (OwnCopula, OwnMargin(name="own"), OwnEstimator(1), own_group):
         gof(x, null, n_resamples=2, rng=0)
     assert held == {name: {True} for name in ("copula", "margin", "estimator", "group")}
+
+
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
+def test_reading_the_findings_on_rounded_data_fits_nothing_again():
+    calls = []
+    family = parametric_family("n", sample=around_mean, fit=lambda x: calls.append(1) or mean_of(x))
+    result = gof((3 * X).round(), family, test="combined", **QUICK)
+    calls.clear()
+    assert result.views["worst column"].finding
+    assert calls == []

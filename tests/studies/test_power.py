@@ -8,6 +8,7 @@ from wgof_nb import calibrate, parametric_family, power
 from wgof_nb.copulas import Gumbel
 from wgof_nb.distributions import Joint, Normal
 from wgof_nb.errors import ModelError
+from wgof_nb.families import Family
 
 ONE_SHAPE = parametric_family(
     "exponential",
@@ -108,3 +109,19 @@ def test_samples_that_cannot_be_tested_give_no_rate():
 def test_bad_input_names_its_cause(options, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         power(**{"null": "normal", "alternative": stats.norm(), "n": 30} | options)
+
+
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.ModelWarning")
+def test_a_family_whose_fit_has_a_shape_only_for_some_samples():
+    family = Family(
+        "normal or t",
+        lambda params: stats.t(params["df"]) if "df" in params else stats.norm(),
+        fit=lambda x: {"df": 5.0} if stats.kurtosis(x[:, 0]) > 1 else {},
+        group="location-scale",
+    )
+    options = {"n": 40, "n_samples": 10, "n_resamples": 19, "rng": 0}
+    # The first sample decides whether a grid is tried, and here it has the shape.
+    with pytest.raises(ModelError, match="the same ones every time"):
+        power(family, stats.t(5), **options)
+    found = power(family, {0: stats.uniform(), 1: stats.t(5)}, **options)
+    assert found.pvalues["w2"].shape == (2, 10)

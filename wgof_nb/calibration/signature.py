@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..families.family import Family
 from ..families.member import FitError, Member, estimate
 from ..inputs.values import FloatArray
-from ..legacy.formats import as_measured_then
+from ..legacy.formats import RETIRED_VIEWS, as_measured_then
 from ..procedure.procedure import Procedure
 from ..reports.summary import plain
 from ..resampling.resampler import draw
@@ -172,7 +172,8 @@ class Signature:
                 "The calibration was made for bootstrap='pivoted', and this test has "
                 "bootstrap='plain'. Calibrate again with bootstrap=\"plain\"."
             )
-        offered = {(v.name, v.version, len(v.weights(setup))): v for v in wanted.views}
+        known = [*RETIRED_VIEWS, *wanted.views]
+        offered = {(v.name, v.version, len(v.weights(setup))): v for v in known}
         try:
             views = tuple(offered[v.name, v.version, len(v.weights)] for v in self.views)
         except KeyError as missing:

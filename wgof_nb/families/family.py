@@ -17,8 +17,9 @@ from ..distributions.base import Distribution
 from ..errors import InputTypeError
 from .groups import Group
 from ..inputs.foreign import is_ours
-from ..standardizers.base import Params, Standardizer
+from ..standardizers.base import Frame, Params, Standardizer
 from ..standardizers.linear import Estimator
+from ..transport.budget import Numerics
 
 # %% ../../nbs/api/families/family.ipynb #5e156d12
 FamilySampler: TypeAlias = Callable[[Params, int, np.random.Generator], object]
@@ -92,6 +93,11 @@ class Family:
     @property
     def _standardizer(self) -> Standardizer:
         return self.group._standardizer if isinstance(self.group, Group) else self._ungrouped
+
+    def _units(self, law: Distribution, numerics: Numerics) -> tuple[Frame | None, Numerics]:
+        # A family that rescales after its fit goes on doing so if a plugin gives it a group.
+        units, numerics = self._ungrouped.units(law, numerics)
+        return (units, numerics) if units else self._standardizer.units(law, numerics)
 
     @cached_property
     def _is_ours(self) -> bool:

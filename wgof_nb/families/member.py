@@ -78,7 +78,7 @@ class Member:
     def reference(self) -> Distribution:
         """The standardized law."""
         law = self.unexamined_law()
-        if not self.family.exact:
+        if self.shape:
             return law  # every replicate has its own; `checked_source` examines the data's
         with _blaming(self.family, "sample", ModelError):
             return examined(law)

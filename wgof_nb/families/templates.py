@@ -113,7 +113,8 @@ class Margins(Generic[_Margin]):
     def each(self, dim: int) -> tuple[_Margin, ...]:
         """A margin for each of `dim` columns."""
         if not self.is_shared and (count := len(self.given)) != dim:
-            raise InputError(f"margins lists {count} laws for {dim} columns. Give one for each.")
+            columns = f"{dim} column{'s' * (dim > 1)}"
+            raise InputError(f"margins lists {count} laws for {columns}. Give one for each.")
         return self.given * dim if self.is_shared else self.given
 
 

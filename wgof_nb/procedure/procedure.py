@@ -44,7 +44,9 @@ def _outcome(sample: Fitted, values: list[float]) -> Outcome:
     return Outcome(tuple(values), shape, volume, not moved.solution.shortfall, tie_cost=ties)
 
 # %% ../../nbs/api/procedure/procedure.ipynb #ba57fa48
-def _attempted(step: Callable[[Any], list[Any]], batch: Any, *, at_once: bool = True) -> list[Any]:
+def _attempted(
+    step: Callable[[Any], list[Any]], batch: Any, width: int, at_once: bool
+) -> list[Any]:
     if at_once and len(batch) > 1:
         with suppress(FitError, InputError):
             return step(batch)
@@ -53,7 +55,8 @@ def _attempted(step: Callable[[Any], list[Any]], batch: Any, *, at_once: bool = 
         try:
             found += step(batch[index : index + 1])
         except (FitError, InputError) as error:
-            found.append(error)
+            is_heavy = isinstance(error, MomentError)
+            found.append(Outcome((np.inf,) * width, failure=str(error), lacks_moment=is_heavy))
     return found
 
 # %% ../../nbs/api/procedure/procedure.ipynb #bf8750ec
@@ -102,18 +105,16 @@ class Procedure:
         return list(map(_outcome, samples, self.values(samples).tolist()))
 
     def fit_each(self, samples: FloatArray) -> list[Any]:
-        """For each sample of a batch, its fit or the error that prevented it."""
-        return _attempted(self.setup.fit_all, samples, at_once=self.setup.family._is_ours)
+        """For each sample of a batch, its fit or the outcome of its failure."""
+        return _attempted(
+            self.setup.fit_all, samples, len(self.weights), self.setup.family._is_ours
+        )
 
     def measure_each(self, fits: list[Any]) -> list[Outcome]:
         """The outcome of each of those. One that fails is infinitely far from the null."""
-        measured = iter(_attempted(self.measure, [fit for fit in fits if isinstance(fit, Fitted)]))
-        found = [next(measured) if isinstance(fit, Fitted) else fit for fit in fits]
-        return [each if isinstance(each, Outcome) else self._failed(each) for each in found]
-
-    def _failed(self, error: Exception) -> Outcome:
-        values = (np.inf,) * len(self.weights)
-        return Outcome(values, failure=str(error), lacks_moment=isinstance(error, MomentError))
+        fitted = [fit for fit in fits if isinstance(fit, Fitted)]
+        measured = iter(_attempted(self.measure, fitted, len(self.weights), at_once=True))
+        return [next(measured) if isinstance(fit, Fitted) else fit for fit in fits]
 
     def outcomes(self, samples: FloatArray) -> list[Outcome]:
         """Both steps, for a batch."""

@@ -93,6 +93,11 @@ def _judge(
 
 def _calibrate(study: Study, procedure: Procedure, count: int, outcomes: Sequence[Outcome]) -> Null:
     shapes: list[Params] = [{}]
+    if len({tuple(outcome.shape or {}) for outcome in outcomes}) > 1:
+        raise ModelError(
+            f"The family {study.family.name!r} fits different parameters to different samples, so "
+            "they cannot share their replicates. Let fit return the same ones every time."
+        )
     if example := outcomes[0].shape:
         estimates = [list((outcome.shape or {}).values()) for outcome in outcomes]
         grid = np.unique(np.quantile(estimates, np.linspace(0, 1, _GRID_POINTS)))
@@ -126,7 +131,7 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
         procedure, [member, *(estimate(family, x)[0] for x in others if member.shape)]
     )
     is_shared = all(family._standardizer.resampler(x).is_exact for x in pilots)
-    if is_shared and (not member.shape or is_one_number(member.shape)):
+    if is_shared and (family.exact or is_one_number(member.shape)):
         count = study.count(499 if member.shape else 1999)
         null_for = partial(_calibrate, study, procedure, count)
         return Contender(procedure.outcomes, partial(_judge, null_for), count)

@@ -129,9 +129,10 @@ class Fitted:
         return self.reference().scores().sphered(residuals, self.directions())
 
 # %% ../../nbs/api/views/batch.ipynb #2660c154
-def _unrounded(sample: Fitted) -> Fitted:
+@once
+def _refitted(sample: Fitted) -> Fitted | None:
     steps = sample.setup.standardizer.rounding_steps(sample.rows)
-    return sample.setup.fit(unrounded(sample.rows, steps)) if steps.any() else sample
+    return sample.setup.fit(unrounded(sample.rows, steps)) if steps.any() else None
 
 
 class Batch:
@@ -140,10 +141,9 @@ class Batch:
     def __init__(self, samples: list[Fitted]) -> None:
         self.samples, self.setup = samples, samples[0].setup
 
-    @once
     def unrounded(self) -> list[Fitted]:
         """The samples, without any fine rounding."""
-        return list(map(_unrounded, self.samples))
+        return [_refitted(sample) or sample for sample in self.samples]
 
     @once
     def sphered(self) -> FloatArray:

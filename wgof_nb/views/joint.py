@@ -41,7 +41,7 @@ def target(reference: Reference) -> Target:
     setup, law = reference.setup, reference.law
     check_moment(law, setup.numerics.p)
     numerics = replace(setup.numerics, patience=law._patience)
-    units, numerics = setup.standardizer.units(law, numerics)
+    units, numerics = setup.family._units(law, numerics)
     if units:
         law = Transformed(law, -(inverse := np.linalg.inv(units.matrix)) @ units.offset, inverse)
     return Target(law, units, Problem(law, setup.n_transported, numerics))
@@ -74,7 +74,9 @@ def transport(sample: Fitted) -> Transport:
     """The sample, placed beside its law."""
     goal = target(sample.reference())
     part = bounded_part(rows := goal.rows(sample.residuals), sample.setup.n_transported)
-    frame = goal.units or sample.member.frame
+    frame = sample.member.frame
+    if goal.units:
+        frame = Frame(frame.restore(goal.units.offset), frame.matrix @ goal.units.matrix)
     return Transport(goal, frame, part, rows[part], goal.problem.place(rows[part]))
 
 # %% ../../nbs/api/views/joint.ipynb #a7181032
