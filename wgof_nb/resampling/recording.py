@@ -33,7 +33,8 @@ class TiesCopied(Resampler):
 # %% ../../nbs/api/resampling/recording.ipynb #98753d25
 def rounding_steps(x: FloatArray) -> FloatArray:
     """The step to which each column was rounded; zero where ties are few."""
-    ordered, steps = np.sort(x.T), np.zeros(x.shape[1])
+    ordered, steps = x.T.copy(), np.zeros(x.shape[1])
+    ordered.sort()  # quicker than np.sort, whose copy would leave each column scattered in memory
     for j in np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).sum(axis=1) >= len(x) / 4):
         values, counts = np.unique(ordered[j], return_counts=True)
         gaps = np.diff(values, prepend=-np.inf, append=np.inf)
