@@ -76,6 +76,6 @@ class Correlation(View):
             f"({own[at]:,.0f}, where the model expects {law[at]:,.0f})"
         )
         weights = np.zeros(dim)
-        weights[[i % dim, j % dim]] = np.array([1, 1 if i // dim == j // dim else -1]) / np.sqrt(2)
+        weights[[i % dim, j % dim]] = np.sqrt(0.5) * np.array([1, (-1) ** (i // dim + j // dim)])
         label = f"{in_words(weights, names)}, in normal scores"
         return Finding(sentence, label, partial(scores_along, sample, weights))
