@@ -35,6 +35,7 @@ COMBINED = {
     "simple_v2": ([stats.logistic()] * 2, 2, None),
     "one_column_v2": (stats.logistic(), 1, None),
     "affine_v2": ("normal", 3, None),
+    "affine_v3": ("normal", 3, None),
     "location_scale_v2": (stats.logistic, 2, None),
     "hybrid_v2": ("gumbel-max-stable", 2, [1, 1.5, 2.5, 4]),
     "ranks_v2": (Clayton, 2, [0, 1, 2.5, 5]),

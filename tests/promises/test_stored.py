@@ -27,7 +27,7 @@ def test_a_file_keeps_its_results(name):
 
 @pytest.mark.parametrize("name", COMBINED)
 def test_a_combined_file_keeps_its_views_and_their_pvalues(name, tmp_path):
-    released = json.loads((FOLDER / "combined.json").read_text())[name]
+    released = json.loads((FOLDER / "combined.json").read_text())[name.replace("_v3", "_v2")]
     Calibration.load(FOLDER / f"{name}.npz").save(tmp_path / f"{name}.npz")
     for folder in (FOLDER, tmp_path):
         for found, expected in zip(pvalues(folder / f"{name}.npz"), released, strict=True):
