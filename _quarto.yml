@@ -97,12 +97,14 @@ website:
               - api/distributions/joint.ipynb
               - api/distributions/steering.ipynb
               - api/distributions/sampled.ipynb
+              - api/distributions/tamed.ipynb
               - api/distributions/examination.ipynb
               - api/distributions/borrowed.ipynb
               - api/distributions/adapters.ipynb
           - section: Resampling
             contents:
               - api/resampling/resampler.ipynb
+              - api/resampling/grid.ipynb
               - api/resampling/recording.ipynb
           - section: Standardizers
             contents:
@@ -169,6 +171,8 @@ website:
               - api/procedure/combination.ipynb
               - api/procedure/pivot.ipynb
               - api/procedure/builder.ipynb
+              - api/procedure/settling.ipynb
+              - api/procedure/recorded.ipynb
               - api/procedure/judging.ipynb
           - section: Diagnostics
             contents:
@@ -201,10 +205,13 @@ website:
             contents:
               - api/legacy/formats.ipynb
               - api/legacy/search.ipynb
+              - api/legacy/rounding.ipynb
           - section: Inference
             contents:
               - api/inference/distance.ipynb
               - api/inference/suspects.ipynb
+              - api/inference/order.ipynb
+              - api/inference/ties.ipynb
               - api/inference/blind_spot.ipynb
               - api/inference/cautions.ipynb
               - api/inference/result.ipynb

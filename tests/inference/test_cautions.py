@@ -9,7 +9,8 @@ from scipy import signal, stats
 from wgof_nb import datasets, gof
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import DataWarning, InputError
-from wgof_nb.inference.suspects import dependent_rows, fitted_null, ranks_or_counter
+from wgof_nb.inference.order import dependent_rows
+from wgof_nb.inference.suspects import fitted_null, ranks_or_counter
 from wgof_nb.inputs.adequacy import check_spread
 from wgof_nb.inputs.sample import as_sample
 

@@ -21,6 +21,7 @@ from wgof_nb.inputs.sample import as_sample
 from wgof_nb.plugins.lookup import as_family
 from wgof_nb.procedure.builder import build
 from wgof_nb.procedure.judging import SimulatedNull
+from wgof_nb.procedure.recorded import recording
 from wgof_nb.resampling.resampler import Resampler
 from wgof_nb.simulation.engine import Engine
 from wgof_nb.views.catalogue import TESTS
@@ -107,8 +108,9 @@ def test_a_calibration_keeps_its_own_views_and_weights(alternating, monkeypatch,
 def by_sign_flips(x, count, seed):
     flips, sample, law, engine = SignFlips(x, []), as_sample(x), Normal(0, 1), Engine.of(seed)
     procedure = replace(build(as_family(law), len(x), 1, "combined"), resampler=flips)
+    recorded = recording(procedure, x, [0])
     null = SimulatedNull(procedure, law, count, np.inf, engine)
-    return run(sample, sample, null, engine.seeds), flips.numbers
+    return run(sample, recorded, null, engine.seeds), flips.numbers
 
 
 @pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")

@@ -77,7 +77,7 @@ def tabulate(
         for index, shape in enumerate(shapes, first_branch):
             member = Member.standard(setup.family, shape, setup.dim)
             seeds = engine.seeds.branch(index) if shape else engine.seeds
-            jobs.append(Bootstrap(procedure, checked_source(member, setup.numerics.p), seeds))
+            jobs.append(Bootstrap(procedure, checked_source(member, setup.moment_needed), seeds))
         most = max(count, n_resamples)
         with closing(engine.run(Chain(jobs, count), len(jobs) * count)) as run:
             return np.array([collect(islice(run, count), Pivot(shape), most) for shape in shapes])

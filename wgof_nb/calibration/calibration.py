@@ -8,6 +8,7 @@ __all__ = ['Calibration', 'StoredNull']
 # %% ../../nbs/api/calibration/calibration.ipynb #1b3518b1
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -19,8 +20,11 @@ from .smoothing import quantiles_at, smooth_quantiles
 from .storage import Tables, read_calibration, write_calibration
 from ..errors import AccuracyWarning, InputError, InputTypeError, warn
 from ..inputs.values import FloatArray, check_real
+from ..legacy.formats import SPREADS_FROM
 from ..procedure.combination import combined
 from ..procedure.procedure import Outcome, Procedure
+from ..procedure.recorded import Recording, recording
+from ..resampling.resampler import Resampler
 from ..simulation.pvalues import critical_value
 from ..standardizers.base import Params
 
@@ -217,9 +221,6 @@ class Calibration:
         return f"Calibration({', '.join(parts)})"
 
 # %% ../../nbs/api/calibration/calibration.ipynb #d601e316
-_HARMLESS_TIES = 0.1  # of the null's standard deviation, which lifts a level of 5% to about 6%
-
-
 @dataclass(eq=False)
 class StoredNull:
     """Internal: a calibration as the null distribution of `procedure`."""
@@ -243,14 +244,10 @@ class StoredNull:
         return self.calibration._signature.weights
 
     def replicates(self, observed: Outcome) -> FloatArray:
-        table, setup = self.calibration._replicates(observed.shape or {}), self.procedure.setup
-        if observed.tie_cost:
-            squares = table[np.isfinite(table[:, 0]), 0] ** (2 / setup.numerics.p)
-            # The other views use every row, and grow sharper than the joint one.
-            part = setup.n_transported / setup.n
-            if observed.tie_cost > max(_HARMLESS_TIES * part * squares.std(), 1e-12):
-                raise InputError(
-                    "The data have enough ties to matter, and the calibration was made without "
-                    "any. Leave calibration out, so that the replicates get the data's ties."
-                )
-        return table
+        return self.calibration._replicates(observed.shape or {})
+
+    def recording(self, x: FloatArray, steps: Sequence[float | None]) -> Recording:
+        """That of the tested rows `x`, which the stored replicates do not share."""
+        found = recording(self.procedure, x, steps)
+        spreads = self.calibration.settings["quadrature_version"] >= SPREADS_FROM
+        return found if spreads else found._replace(rows=x, resampler=Resampler())

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..families.family import Family
 from ..families.member import FitError, Member, estimate
 from ..inputs.values import FloatArray
-from ..legacy.formats import RETIRED_VIEWS, as_measured_then
+from ..legacy.formats import RETIRED_VIEWS, as_measured_then, views_as_then
 from ..procedure.procedure import Procedure
 from ..reports.summary import plain
 from ..resampling.resampler import draw
@@ -182,4 +182,5 @@ class Signature:
                 "for another group, or from a later release. Calibrate again, or upgrade wgof_nb."
             ) from None
         setup = replace(setup, numerics=replace(setup.numerics, effort=self.effort))
+        views = views_as_then(views, version)
         return replace(wanted, setup=setup, views=views, bootstrap=settings["bootstrap"])

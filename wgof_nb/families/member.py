@@ -166,7 +166,7 @@ def checked_source(member: Member, p: float) -> Distribution:
         if law is not reference:
             examined(reference)
         law = examined(law)
-    check_moment(law, p)
+    check_moment(law, p, is_in_test=True)
     with _blaming(family, "fit its own draws", ModelError):
         if family.fit:
             _check_fits_are_kept(family, law)

@@ -6,43 +6,44 @@
 __all__ = ['blind_spot']
 
 # %% ../../nbs/api/inference/blind_spot.ipynb #7bda3855
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ..diagnostics.findings import explain, observe
-from ..distributions.base import Transformed
-from ..families.member import FitError
+from ..families.member import FitError, estimate
 from ..inputs.sample import Sample
 from ..procedure.combination import combined, evidence
 from ..procedure.procedure import Procedure
-from ..resampling.recording import RoundingCopied
+from ..procedure.recorded import recording
 from ..simulation.engine import Seeds
-from ..views.batch import Batch, Fitted
+from ..views.batch import Batch
 from ..views.catalogue import TESTS
 
 # %% ../../nbs/api/inference/blind_spot.ipynb #c8a11869
 _CHECKPOINTS = (12, 49, 149, 399)
 
 
-def blind_spot(sample: Sample, fitted: Fitted, procedure: Procedure, seeds: Seeds) -> str | None:
+def blind_spot(
+    sample: Sample, steps: Sequence[float | None], procedure: Procedure, seeds: Seeds
+) -> str | None:
     """Whether the views that the joint test lacks plainly reject the null."""
-    setup, resampler = procedure.setup, procedure.resampler
-    views = tuple(view for view in TESTS["combined"].views[1:] if view.applies(setup))
+    setup = procedure.setup
+    others = replace(
+        procedure, views=tuple(v for v in TESTS["combined"].views[1:] if v.applies(setup))
+    )
     try:
-        (data,) = Batch([fitted]).unrounded()
+        # These views may notice rounding that the joint one does not, even if it was denied.
+        recorded = recording(others, sample.values, [step or None for step in steps])
+        others = recorded.applied(others, member := estimate(setup.family, recorded.rows)[0])
     except FitError:
         return None
-    others = replace(procedure, views=views).with_setup(directions=data.directions())
-    fitted, law = replace(fitted, setup=others.setup), data.member.source()
-    if (steps := setup.standardizer.rounding_steps(sample.values)).any():
-        # Rounding has a warning of its own.
-        law = Transformed(law, *data.member.frame)
-        resampler = RoundingCopied(steps, sample.values[0])
+    fitted, law = others.setup.fit(recorded.rows), member.source()
     rows = [others.values([fitted])]
     for index in range(_CHECKPOINTS[-1]):
-        x = resampler.replicate(law, sample.n, index, seeds[index])
+        x = others.resampler.replicate(law, sample.n, index, seeds[index])
         with suppress(FitError):
             rows.append(others.values([others.setup.fit(x)]))
         if index + 1 in _CHECKPOINTS and combined(np.vstack(rows), others.weights).argmax() > 0:

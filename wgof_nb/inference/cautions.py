@@ -7,21 +7,23 @@ __all__ = ['cautions_before', 'cautions_after']
 
 # %% ../../nbs/api/inference/cautions.ipynb #8c258f3d
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
 
-from ..distributions.base import Transformed
 from ..distributions.joint import Joint
 from ..errors import DataWarning, warn
 from .blind_spot import blind_spot
-from .suspects import dependent_rows, fitted_null, ranks_or_counter
+from .order import dependent_rows, dropped_rows_differ
+from .suspects import fitted_null, ranks_or_counter
+from .ties import coinciding_ranks, small_pool, unexplained_ties
 from ..inputs.sample import Sample
-from ..inputs.values import FloatArray
 from ..procedure.judging import Verdict
 from ..procedure.procedure import Procedure
-from ..resampling.recording import RoundingCopied, rounding_steps
-from ..resampling.resampler import Resampler, draw
+from ..procedure.recorded import HARMLESS, Recording, on_grids, rounding_effect
+from ..resampling.grid import find_grid
+from ..resampling.resampler import draw
 from ..simulation.engine import Seeds
 from ..standardizers.base import Removes
 from ..transport.quadrature import even_points
@@ -49,53 +51,28 @@ def _units(sample: Sample, fitted: Fitted) -> str | None:
     return None
 
 # %% ../../nbs/api/inference/cautions.ipynb #509c529b
-def _count_repeats(x: FloatArray) -> int:
-    return len(x) - len(np.unique(x, axis=0))
-
-# %% ../../nbs/api/inference/cautions.ipynb #f63b9ba8
-_MOST_PAIRS, _MOST_CELLS = 16, 2**20
+_PLAIN_EFFECT = 1 / 3  # of the null's standard deviation, which doubles a level of 5%
 
 
-def _inflation(procedure: Procedure, pairs: list[list[FloatArray]], null: FloatArray) -> float:
-    """The largest mean rise of a view, in null standard deviations; zero if it may be noise."""
-    plain, coarse = (np.array([procedure(x).values for x in samples]) for samples in pairs)
-    both = np.isfinite(plain[:, 0]) & np.isfinite(coarse[:, 0])
-    if not both.any():
-        return np.inf  # rounding left nothing to fit
-    spreads = np.vstack([null, plain[both]]).std(axis=0).clip(min=1e-300)
-    rises = (coarse[both] - plain[both]) / spreads
-    means = rises.mean(axis=0)
-    return float(np.where(means > 3 * rises.std(axis=0) / np.sqrt(len(rises)), means, 0).max())
-
-
-def _ties(sample: Sample, fitted: Fitted, procedure: Procedure, null: FloatArray) -> str | None:
-    """Whether rounding or repeated rows inflate a view. `null` has a row a replicate."""
-    steps = rounding_steps(sample.values)
-    repeats = _count_repeats(sample.values) if sample.dim > 1 else 0
-    if not (steps.any() or repeats):
+def _unmatched(
+    sample: Sample, recorded: Recording, fitted: Fitted, procedure: Procedure
+) -> str | None:
+    """Whether the data have rounding that matters, and that the replicates do not get."""
+    if recorded.resampler is not procedure.resampler and recorded.effect > HARMLESS:
+        return (
+            "The data are rounded, or have ties, enough to matter. A calibration cannot know that, "
+            "so the p-value may be far off. Leave calibration out, so that the replicates are "
+            "recorded like the data."
+        )
+    pairs = zip(recorded.stated, sample.values.T, strict=False)
+    missed = [find_grid(column) if step == 0 else None for step, column in pairs]
+    if not any(missed) or rounding_effect(procedure, fitted, missed) <= _PLAIN_EFFECT:
         return None
-    frame, null = transport(fitted).frame, null[np.isfinite(null[:, 0])]
-    law = Transformed(transport(fitted).target.law, *frame)
-    count = min(_MOST_PAIRS, 4 + len(null) // 4, 4 + _MOST_CELLS // sample.values.size)
-    resamplers = Resampler(), RoundingCopied(steps, sample.values[0])
-    pairs = [list(resampler.few(law, sample.n, count, _SEED)) for resampler in resamplers]
-    moves = np.linalg.norm(frame.residuals(frame.offset + np.diag(steps)), axis=1) / np.sqrt(12)
-    typical = np.median(null[:, 0]) ** (1 / fitted.setup.numerics.p)
-    may_matter = np.linalg.norm(moves) > 0.03 * typical or len(procedure.views) > 1
-    if may_matter and (inflation := _inflation(procedure, pairs, null)) > 1 / 3:
-        worst = moves.argmax()
-        return (
-            f"Column {sample.columns[worst]!r} is rounded to steps of {steps[worst]:.3g}. Rounding "
-            f"alone adds about {inflation:.1f} null standard deviations to the statistic, "
-            "so the p-value is too small. Use finer measurements, or lessen the effect by adding "
-            "uniform noise of one step's width to each rounded column."
-        )
-    if repeats > 2 * max(map(_count_repeats, pairs[1])) + max(2, 0.03 * sample.n):
-        return (
-            f"{repeats} of the {sample.n} rows repeat another row, more than rounding explains. "
-            "Such ties inflate the statistic, so the p-value is too small. Drop the duplicates."
-        )
-    return None
+    j, grid = next((j, grid) for j, grid in enumerate(missed) if grid)
+    return (
+        f"Column {sample.columns[j]!r} is rounded to steps of {grid.step:.3g}, and resolution says "
+        "that it is not. That makes the p-value too small. Leave resolution out."
+    )
 
 # %% ../../nbs/api/inference/cautions.ipynb #61e169e8
 _CLEAR_SIGN = 3  # standard errors of a correlation
@@ -126,28 +103,48 @@ def _announced(*cautions: str | None) -> list[str]:
     return found
 
 
+_FEWEST_DRAWS = 4096
+
+
+def _ties(sample: Sample, recorded: Recording, fitted: Fitted) -> str | None:
+    law, count = fitted.member.source(fitted.reference().law), max(sample.n, _FEWEST_DRAWS)
+    if law._is_ours and not any(len(np.unique(line)) < sample.n for line in sample.values.T):
+        return None
+    draws = fitted.member.frame.restore(draw(law, count, np.random.default_rng(_SEED)))
+    pool = None if law._is_ours else small_pool(sample, draws)
+    pairs = zip(recorded.grids, sample.values.T, strict=True)
+    grids = [grid or find_grid(column) for grid, column in pairs]
+    return pool or unexplained_ties(sample, on_grids(draws, grids), grids)
+
+
 def cautions_before(
-    given: Sample, sample: Sample, fitted: Fitted, procedure: Procedure
+    given: Sample, recorded: Recording, fitted: Fitted, procedure: Procedure
 ) -> list[str]:
     """Warn of what shows in the data, as `given` and as tested, and return the warnings."""
+    tested, law = replace(given, values=recorded.rows), fitted.reference().law
+    shared = (
+        dependent_rows(given),
+        dropped_rows_differ(given),
+        _unmatched(given, recorded, fitted, procedure),
+    )
     if Removes.MARGINS in fitted.setup.standardizer.removes:
         counter = ranks_or_counter(given, expects_ranks=True)
-        return _announced(counter, dependent_rows(sample), _sign(sample, fitted))
-    law, regular = fitted.reference().law, ranks_or_counter(sample)
+        return _announced(counter, *shared, coinciding_ranks(given), _sign(tested, fitted))
+    regular = ranks_or_counter(given)
     return _announced(
-        regular or (fitted_null(sample, law) if fitted.member.family.method == "simple" else None),
-        dependent_rows(sample),
-        _units(sample, fitted) if len(procedure.views) == 1 else None,
-        _sign(sample, fitted) if fitted.member.shape and isinstance(law, Joint) else None,
+        regular or (fitted_null(given, law) if fitted.member.family.method == "simple" else None),
+        *shared,
+        _ties(given, recorded, fitted),
+        _units(tested, fitted) if len(procedure.views) == 1 else None,
+        _sign(tested, fitted) if fitted.member.shape and isinstance(law, Joint) else None,
     )
 
 
 def cautions_after(
-    sample: Sample, fitted: Fitted, procedure: Procedure, verdict: Verdict, seeds: Seeds
+    sample: Sample, recorded: Recording, procedure: Procedure, verdict: Verdict, seeds: Seeds
 ) -> list[str]:
     """Warn of what shows beside the replicates, and return the warnings."""
     may_be_blind = len(procedure.views) == 1 and verdict.has_passed
-    blind = blind_spot(sample, fitted, procedure, seeds) if may_be_blind else None
-    are_copied = fitted.setup.standardizer.ties(sample.values) is not None
-    ties = None if are_copied else _ties(sample, fitted, procedure, verdict.table[1:])
-    return _announced(ties, blind)
+    return _announced(
+        blind_spot(sample, recorded.stated, procedure, seeds) if may_be_blind else None
+    )

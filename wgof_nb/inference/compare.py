@@ -7,7 +7,7 @@ __all__ = ['Comparison', 'compare']
 
 # %% ../../nbs/api/inference/compare.ipynb #92d3b47c
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from numbers import Integral
@@ -22,7 +22,8 @@ from ..inputs.sample import as_sample
 from ..inputs.values import Seed, quoted
 from ..plugins.lookup import as_family
 from ..reports.ranking import Row, ranking_as_html, ranking_as_text
-from ..reports.summary import Summary, name_with_options, plain
+from ..reports.summary import Summary, least_pvalue, name_with_options, plain, undecided
+from ..resampling.grid import check_resolution
 from ..simulation.engine import Engine, SharedBar, progress_bar
 
 if TYPE_CHECKING:
@@ -34,7 +35,8 @@ class Comparison:
 
     It prints as a table, in order of p-value. Candidates that share a p-value, as all plainly wrong
     ones do, are ordered by their *excess*: the number of null standard deviations by which the
-    logarithm of their most extreme statistic stands out.
+    logarithm of their most extreme statistic stands out. Failed replicates raise a p-value, but not
+    a candidate's place.
 
     Attributes:
         results (dict[str, GofResult]): Each tested candidate's result, by label, from the best fit
@@ -54,9 +56,10 @@ class Comparison:
     """
 
     def __init__(self, results: Mapping[str, GofResult], failures: Mapping[str, str]) -> None:
-        order = sorted(
-            results, key=lambda label: (-results[label].pvalue, results[label]._excess())
-        )
+        def place(label: str) -> tuple[float, float]:
+            return -least_pvalue(results[label]._summary()), results[label]._excess()
+
+        order = sorted(results, key=place)
         self.results = {label: results[label] for label in order}
         self.failures = dict(failures)
         is_all_ranks = all(result.ties is not None for result in results.values())
@@ -69,6 +72,8 @@ class Comparison:
         rows = []
         for label, result in self.results.items():
             finding, excess = next(iter(result.views.values())).finding, result._excess()
+            if doubt := undecided(result._summary()):
+                finding = f"{doubt[0].upper()}{doubt[1:]}."
             rows.append(Row(label, finding, result.pvalue, excess, self.aic[label], result.params))
         return rows + [Row(label, f"Not tested. {why}") for label, why in self.failures.items()]
 
@@ -175,6 +180,7 @@ def compare(
     p: float = 2,
     solver: str = "auto",
     accuracy: str = "standard",
+    resolution: str | float | Sequence[float] = "auto",
     nan_policy: str = "raise",
     early_stop: bool | int = False,
     executor: Executor | None = None,
@@ -205,7 +211,7 @@ def compare(
             than real numbers.
 
     Warns:
-        DataWarning: Something about the data, such as coarse rounding or dependent rows, may decide
+        DataWarning: Something about the data, such as censored values or dependent rows, may decide
             a result.
         AccuracyWarning: A candidate's distance is less accurate than was asked for.
         ModelWarning: Some of a candidate's replicates could not be fitted, or its sampler or
@@ -223,12 +229,18 @@ def compare(
     nulls = _labelled(candidates)
     # What is wrong for every candidate is an error, and not a row for each.
     check_options(test, bootstrap, p, solver, accuracy, n_resamples, early_stop)
-    check_spread(as_sample(data, nan_policy=nan_policy), full_rank=False)
+    check_spread(sample := as_sample(data, nan_policy=nan_policy), full_rank=False)
+    check_resolution(resolution, sample.dim)
     engine = Engine.of(rng, executor, progress)
     seed = int(rng) if isinstance(rng, Integral) else engine.seeds.entropy[0]
     options: dict[str, Any] = {"test": test, "bootstrap": bootstrap, "p": p, "solver": solver}
     options |= {"accuracy": accuracy, "n_resamples": n_resamples, "early_stop": early_stop}
-    options |= {"nan_policy": nan_policy, "executor": executor, "rng": seed}
+    options |= {
+        "nan_policy": nan_policy,
+        "executor": executor,
+        "rng": seed,
+        "resolution": resolution,
+    }
 
     results, failures, said = {}, {}, {}
     with progress_bar(len(nulls) * n_resamples, engine.progress) as advance:

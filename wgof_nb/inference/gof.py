@@ -7,7 +7,9 @@ __all__ = ['check_options', 'run', 'gof']
 
 # %% ../../nbs/api/inference/gof.ipynb #00eea333
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +28,8 @@ from ..plugins.lookup import as_family
 from ..procedure.builder import build, fewest_rows, null_dimension, with_effort
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.pivot import BOOTSTRAPS
+from ..procedure.recorded import Recording, recording
+from ..resampling.grid import check_resolution
 from ..resampling.resampler import draw
 from ..simulation.engine import Engine, Seeds
 from ..transport.budget import Numerics
@@ -79,16 +83,18 @@ def _check_accuracy(found: Transport) -> None:
         warn_of_inaccuracy(problem, solution, found.error().likely, "The p-value stays valid.")
 
 # %% ../../nbs/api/inference/gof.ipynb #53f25166
-def run(given: Sample, sample: Sample, null: Null, seeds: Seeds) -> GofResult:
-    """Internal: judge `sample`, which is all that the test may know of the data as `given`."""
-    fitted = null.procedure.setup.fit(sample.values)
-    (outcome,) = null.procedure.measure([fitted])
-    cautions = cautions_before(given, sample, fitted, null.procedure)
-    verdict, is_stored = judge(outcome, null), isinstance(null, StoredNull)
+def run(given: Sample, recorded: Recording, null: Null, seeds: Seeds) -> GofResult:
+    """Internal: judge the rows of `recorded`, which stand for the data as `given`."""
+    procedure, is_stored = null.procedure, isinstance(null, StoredNull)
+    sample = replace(given, values=procedure.setup.standardizer.as_tested(given.values))
+    (outcome,) = procedure.measure([fitted := procedure.setup.fit(recorded.rows)])
+    cautions = cautions_before(given, recorded, fitted, procedure)
+    verdict = judge(outcome, null)
     if not (is_stored and outcome.converged):
         _check_accuracy(transport(fitted))
-    cautions += cautions_after(sample, fitted, null.procedure, verdict, seeds.branch(0))
-    return GofResult(sample, null.procedure, fitted, verdict, cautions, calibrated=is_stored)
+    cautions += cautions_after(sample, recorded, procedure, verdict, seeds.branch(0))
+    facts = null.procedure, recorded, fitted, verdict, cautions
+    return GofResult(sample, *facts, calibrated=is_stored)
 
 # %% ../../nbs/api/inference/gof.ipynb #b31d98b5
 @with_shared_arguments
@@ -103,6 +109,7 @@ def gof(
     rng: Seed = None,
     solver: str = "auto",
     accuracy: str = "standard",
+    resolution: str | float | Sequence[float] = "auto",
     nan_policy: str = "raise",
     early_stop: bool | int = False,
     calibration: Calibration | None = None,
@@ -132,14 +139,15 @@ def gof(
     Raises:
         InputError: The data have missing or infinite values, constant or collinear columns, too few
             or too many rows, or over 64 columns; an option is out of range; the null has another
-            dimension or no moment of order `p`; or the calibration does not suit this test.
+            dimension or, in the joint test, no moment of order `p`; or the calibration does not
+            suit this test.
         InputTypeError: An argument is the wrong kind of object, or a column holds something other
             than real numbers.
         ModelError: The family cannot be fitted to the data or to over a tenth of the replicates, or
             its code fails.
 
     Warns:
-        DataWarning: Something other than the model may decide the result: coarse rounding,
+        DataWarning: Something other than the model may decide the result: censored values,
             dependent rows, a column of row numbers, columns on very different scales, or a "fully
             specified" null that was fitted to these data. Also if the joint test passes data that
             the combined test would plainly reject.
@@ -172,14 +180,15 @@ def gof(
     purpose = f"to test this null in {given.dim} dimension(s)"
     check_rows(given, fewest_rows(family, given.dim), purpose)
     procedure = build(family, given.n, given.dim, test, bootstrap, numerics)
-    x = family._standardizer.as_tested(given.values)
-    sample = given if x is given.values else Sample(x, given.columns, given.rows, given.n_omitted)
-    _check_spread(sample, family)
+    steps, x = check_resolution(resolution, given.dim), family._standardizer.as_tested(given.values)
+    _check_spread(given if x is given.values else Sample(x, given.columns, given.rows, 0), family)
     engine = Engine.of(rng, executor, progress)
     if calibration is not None:
-        return run(given, sample, StoredNull.checked(calibration, procedure), engine.seeds)
-    member, _ = estimate(family, x)
-    source = checked_source(member, numerics.p)
-    procedure = with_effort(procedure, [member]).for_data(x, member)
+        stored = StoredNull.checked(calibration, procedure)
+        return run(given, stored.recording(x, steps), stored, engine.seeds)
+    recorded = recording(procedure, x, steps)
+    member, _ = estimate(family, recorded.rows)
+    source = checked_source(member, procedure.setup.moment_needed)
+    procedure = recorded.applied(with_effort(procedure, [member]), member)
     simulated = SimulatedNull(procedure, source, int(n_resamples), enough, engine)
-    return run(given, sample, simulated, engine.seeds)
+    return run(given, recorded, simulated, engine.seeds)

@@ -16,12 +16,14 @@ from ..diagnostics.findings import explain, first_line, observe, quantiles_with_
 from ..diagnostics.information import aic
 from ..diagnostics.misfit import misfit
 from ..distributions.base import Distribution
+from ..distributions.tamed import Tamed
 from ..errors import InputError
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from ..procedure.judging import Verdict
 from ..procedure.procedure import Procedure
-from ..reports.summary import Summary, ViewResult, as_html, as_text, plain
+from ..procedure.recorded import Recording, as_usually_fitted
+from ..reports.summary import Summary, ViewResult, as_html, as_text, plain, verdict_text
 from ..simulation.pvalues import critical_value
 from ..standardizers.base import Params
 from ..transport.cells import Cells, find_cells
@@ -72,6 +74,9 @@ class GofResult:
         cautions (tuple[str, ...]): The text of each `DataWarning` that the test gave.
         ties (tuple[int, ...] | None): For a test on ranks, the number of values in each column that
             repeat another; otherwise `None`.
+        resolution (tuple[float, ...]): For each column, the step of the rounding that the test
+            allowed for; 0 if there is none, or if it is too fine to matter. The statistic is then
+            that of the values spread over their steps.
         n (int): The number of rows that were used.
         dim (int): The number of columns.
         columns (tuple[str, ...]): The columns' names, or `"x1"`, `"x2"` and so on.
@@ -97,6 +102,7 @@ class GofResult:
         self,
         sample: Sample,
         procedure: Procedure,
+        recorded: Recording,
         fitted: Fitted,
         verdict: Verdict,
         cautions: Sequence[str],
@@ -104,7 +110,7 @@ class GofResult:
         calibrated: bool,
     ) -> None:
         self._procedure, self._fitted, self._verdict = procedure, fitted, verdict
-        self._transport, member, family = transport(fitted), fitted.member, fitted.member.family
+        self._transport, self._rows, family = transport(fitted), sample.values, fitted.member.family
         standardizer = fitted.setup.standardizer
         self.statistic: float = verdict.statistic
         self.pvalue: float = verdict.pvalue.value
@@ -113,14 +119,16 @@ class GofResult:
         self.stopped_early, self.calibrated = verdict.stopped_early, calibrated
         self.test, self.method, self.exact = procedure.test, family.method, procedure.is_exact
         self.bootstrap = None if family.exact else procedure.bootstrap
-        self.ties = standardizer.ties(sample.values)
+        self.ties, self.resolution = standardizer.ties(sample.values), recorded.steps
         self.cautions, self.p = tuple(cautions), procedure.setup.numerics.p
         self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
         self.rows, self.n_omitted = sample.rows, sample.n_omitted
         self.n_resamples = len(verdict.replicates)
         self.n_failed = int(np.isinf(verdict.replicates).sum())
-        self.params: Params = member.params()
-        self.fitted: Distribution = standardizer.restored(fitted.reference().law, member.frame)
+        self._estimate = as_usually_fitted(fitted, sample.values)
+        shown = self._estimate or fitted
+        self.params: Params = shown.member.params()
+        self.fitted: Distribution = standardizer.restored(shown.reference().law, shown.member.frame)
 
     @property
     def statistic_error(self) -> float:
@@ -164,7 +172,9 @@ class GofResult:
         return float(((logs[0] - logs[1:].mean(axis=0)) / spreads).max())
 
     def _aic(self) -> float | None:
-        return aic(self._fitted.member, self.fitted, self._fitted.rows, self._procedure.resampler)
+        if self._estimate is None:
+            return None
+        return aic(self._estimate.member, self.fitted, self._rows, self._procedure.resampler)
 
     def _for_every_row(self, values: FloatArray) -> FloatArray:
         spread = np.zeros(self.n)
@@ -228,8 +238,8 @@ class GofResult:
 
         Returns:
             A dict of the attributes other than `fitted`, `rows` and `misfit`, with the keys `null`,
-                `options`, `solver` and `accuracy` besides. Arrays become lists, and the statistic
-                of a failed replicate becomes `None`.
+                `options`, `solver`, `accuracy` and `verdict` besides. Arrays become lists, and the
+                statistic of a failed replicate becomes `None`.
 
         Examples:
             >>> from wgof_nb import datasets, gof
@@ -239,6 +249,7 @@ class GofResult:
         """
         numerics = self._procedure.setup.numerics
         settings = {"solver": numerics.solver, "accuracy": numerics.accuracy}
+        settings["verdict"] = verdict_text(self._summary())
         more = {name: getattr(self, name) for name in ("statistic_error", "contributions")}
         views = {"views": {name: view._asdict() for name, view in self.views.items()}}
         return dict(plain(self._summary()._asdict() | settings | more | views))
@@ -294,9 +305,12 @@ class GofResult:
     def _plan(self) -> "Plan":
         from wgof_nb.reports.transport import Plan
 
-        restore, part = self._transport.frame.restore, self._transport.part
+        def restore(rows: FloatArray) -> FloatArray:
+            return self._fitted.member.frame.restore(self._transport.target.residuals(rows))
+
+        part = self._transport.part
         points, weights = weighted_points(self._transport.target.law, 2**15, 0, deep=False)
-        moves = self._fitted.rows[part], restore(self._cells.centres), self.misfit[part]
+        moves = self._rows[part], restore(self._cells.centres), self.misfit[part]
         names = tuple(map(self._fitted.setup.standardizer.label, self.columns))
         return Plan(names, self.rows[part], *moves, restore(points), weights)
 
@@ -307,6 +321,8 @@ class GofResult:
 
     def _details(self) -> tuple[float, dict[str, str]]:
         looks_at = {view.name: view.looks_at for view in self._procedure.views}
+        if isinstance(self._transport.target.law, Tamed):
+            looks_at["joint"] += ", with the heavy tails drawn in"
         return self._transport.rough_error().likely, looks_at
 
     def __repr__(self) -> str:

@@ -30,11 +30,14 @@ bootstrap: Matters only where the statistic's null distribution depends on an es
     estimate, which keeps the level nearer to the nominal one. `"plain"` is the usual parametric
     bootstrap.
 p: The order of the distance, any real number from 1 up: moving mass costs the length of the move to
-    the power `p`. The null must have a finite moment of this order.
+    the power `p`. For the joint test, the null must have a finite moment of this order.
 solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
     gradient method. One variable needs no solver.
 accuracy: The numerical error to aim for in the distance to the power `p`: 1% for `"standard"`, and
     0.1% for `"high"`.
+resolution: The step that the values were rounded to: `"auto"` to find it from the values, a number,
+    or one for each column, with 0 for no rounding. Wherever it can matter, the replicates are
+    rounded alike. A test on ranks copies the data's ties, and needs no step.
 nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
 early_stop: Stop once this many replicates are at least as large as the data's statistic; `True`
     means 10. A model that fits then passes quickly, with a valid but coarser p-value.

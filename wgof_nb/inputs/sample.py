@@ -8,7 +8,7 @@ __all__ = ['Sample', 'as_sample']
 # %% ../../nbs/api/inputs/sample.ipynb #279af113
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -32,6 +32,7 @@ class Sample:
     rows: NDArray[np.intp]  # the position of each row in the caller's table
     n_omitted: int
     epsilon: FloatArray | float = _EPSILON  # each column's relative precision in that table
+    omitted: FloatArray = field(default_factory=lambda: np.empty((0, 0)))  # the incomplete rows
 
     @property
     def n(self) -> int:
@@ -167,6 +168,5 @@ def as_sample(data: object, *, nan_policy: str = "raise") -> Sample:
             f"most gaps, {columns[missing.sum(axis=0).argmax()]!r}."
         )
     epsilon = np.array([_precision(cells) for _, cells in table])
-    return Sample(
-        np.ascontiguousarray(values[rows]), columns, rows, len(values) - len(rows), epsilon
-    )
+    kept, omitted = np.ascontiguousarray(values[rows]), values[missing.any(axis=1)]
+    return Sample(kept, columns, rows, len(omitted), epsilon, omitted)

@@ -48,8 +48,8 @@ def build(
 ) -> Procedure:
     """The procedure that tests `family` on samples of `n` rows and `dim` columns."""
     check_choice("bootstrap", bootstrap, BOOTSTRAPS)
-    views, most_transported = TESTS[check_choice("test", test, TESTS)]
-    setup = Setup(family, n, dim, numerics or Numerics(), most_transported)
+    views, most_transported, tames = TESTS[check_choice("test", test, TESTS)]
+    setup = Setup(family, n, dim, numerics or Numerics(), most_transported, tames)
     if n < (fewest := fewest_rows(family, dim)):
         raise InputError(
             f"n must be at least {fewest} for this null in {dim} dimension(s), not {n}."

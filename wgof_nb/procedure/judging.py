@@ -51,7 +51,7 @@ def collect(
     outcomes: Iterable[Outcome],
     pivot: Pivot,
     n_resamples: int,
-    is_settled: Callable[[], bool] = bool,
+    is_settled: Callable[[int], bool] = lambda count: False,
 ) -> FloatArray:
     """The replicates' values, up to the one that settles the test, with warnings about failures."""
     taken, failures = [], []
@@ -59,7 +59,7 @@ def collect(
         taken.append(outcome)
         pivot.add(outcome)
         failures += [outcome.failure] if outcome.failure and not outcome.lacks_moment else []
-        if len(failures) > n_resamples / 10 or is_settled():
+        if len(failures) > n_resamples / 10 or is_settled(len(taken)):
             break
     # A run that stopped early is judged as if it had at least thirty replicates.
     if len(failures) > min(n_resamples, max(len(taken), 30)) / 10:
@@ -71,6 +71,9 @@ def collect(
     return pivot.replicates()
 
 # %% ../../nbs/api/procedure/judging.ipynb #b0a389e7
+_PIVOT_PATIENCE = 100  # replicates, after each of which a long run refits its pivot less often
+
+
 class Null(Protocol):
     """The null distribution of a procedure. A run stops at `enough` replicates as large."""
 
@@ -100,11 +103,16 @@ class SimulatedNull:
     def replicates(self, observed: Outcome) -> FloatArray:
         pivot, weights = Pivot(observed.shape, observed.log_volume), self.weights
 
-        def is_settled() -> bool:
-            if self.enough > self.count:
+        next_look = self.enough
+
+        def is_settled(count: int) -> bool:
+            nonlocal next_look
+            if count < next_look:
                 return False
             statistics = combined(np.vstack([observed.values, pivot.replicates()]), weights)
-            return bool(np.count_nonzero(statistics[1:] >= statistics[0]) >= self.enough)
+            missing = self.enough - np.count_nonzero(statistics[1:] >= statistics[0])
+            next_look = count + missing * (1 + pivot.is_used * (count // _PIVOT_PATIENCE))
+            return bool(missing <= 0)
 
         job = Bootstrap(self.procedure, self.source, self.engine.seeds)
         with closing(self.engine.run(job, self.count)) as outcomes:

@@ -6,9 +6,10 @@
 __all__ = ['BOOTSTRAPS', 'numbers_in', 'Bootstrap', 'log_typical', 'Pivot']
 
 # %% ../../nbs/api/procedure/pivot.ipynb #fd503f38
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,11 +54,12 @@ class Bootstrap:
         for index, fit in zip(indices, fits, strict=True):
             if index < limit and numbers_in(outcomes[index].shape).size:
                 law = fit.member.source(fit.reference().law)
-                second[index] = resampler.replicate(law, n, index, self.seeds.branch(1)[index])
+                rng = self.seeds.branch(1)[index]
+                second[index] = resampler.for_other_laws().replicate(law, n, index, rng)
         for index, own in zip(
             second, procedure.outcomes(np.array([*second.values()])), strict=True
         ):
-            outcomes[index] = outcomes[index]._replace(second_level=own.values)
+            outcomes[index] = outcomes[index]._replace(second_level=own)
         return list(outcomes.values())
 
 # %% ../../nbs/api/procedure/pivot.ipynb #48af0c78
@@ -87,13 +89,13 @@ def _designs(
 
 
 def log_typical(
-    shapes: FloatArray, second_level: FloatArray, volumes: FloatArray | None = None
+    shapes: FloatArray, values: FloatArray, volumes: FloatArray | None = None
 ) -> FloatArray:
-    """`log a` up to a constant, at each row of `shapes`. A missing second level is infinite."""
-    known, fitted = np.isfinite(second_level[:, 0]), np.zeros(second_level.shape)
+    """`log a` up to a constant, at each row of `shapes`. A missing row of `values` is infinite."""
+    known, fitted = np.isfinite(values[:, 0]), np.zeros(values.shape)
     if known.sum() < _FEWEST_FOR_A_FIT:
         return fitted
-    y = np.log(second_level[known])
+    y = np.log(values[known])
     y -= y.mean(axis=0)
     total, best = (y**2).sum(axis=0) + 1e-300, np.zeros(y.shape[1])
     for x in _designs(shapes, known, volumes):
@@ -108,34 +110,58 @@ def log_typical(
     return fitted
 
 # %% ../../nbs/api/procedure/pivot.ipynb #95512d61
+_MOST_NOISE_LEFT = 0.4  # of the variance; where more is left, the second level serves as it is
+
+_Fit: TypeAlias = tuple[FloatArray, float | None]  # a shape's numbers, and its law's log volume
+
+
+def _typical(fits: Sequence[_Fit], values: FloatArray) -> FloatArray:
+    shapes, volumes = zip(*fits, strict=True)
+    return log_typical(np.array(shapes), values, None if None in volumes else np.array(volumes))
+
+
+def _steadied(values: FloatArray, at_own: FloatArray, at_source: FloatArray) -> FloatArray:
+    if (known := np.isfinite(values[:, 0])).sum() < _FEWEST_FOR_A_FIT:
+        return values
+    after, before = ((np.log(values) - at)[known].var(axis=0) for at in (at_own, at_source))
+    return np.asarray(values * np.exp((at_source - at_own) * (after < _MOST_NOISE_LEFT * before)))
+
+
 class Pivot:
     """Replicates, brought to the data's `shape`."""
 
     def __init__(self, shape: Params | None, log_volume: float | None = None) -> None:
-        self._volumes = [log_volume]
-        self._shapes, self._has_second_level = [numbers_in(shape)], False
+        self._data = numbers_in(shape), log_volume
         self._values: list[tuple[float, ...]] = []
-        self._second_level: list[tuple[float, ...]] = []
+        self._fits: list[_Fit] = []
+        self._second_level: dict[int, tuple[tuple[float, ...], _Fit]] = {}
+
+    def _fit_of(self, outcome: Outcome) -> _Fit:
+        return self._data if outcome.failure else (numbers_in(outcome.shape), outcome.log_volume)
 
     def add(self, outcome: Outcome) -> None:
         """Take the next replicate."""
-        self._volumes.append(self._volumes[0] if outcome.failure else outcome.log_volume)
+        if second := outcome.second_level:
+            self._second_level[len(self._values)] = second.values, self._fit_of(second)
         self._values.append(outcome.values)
-        self._second_level.append(outcome.second_level or (np.inf,) * len(outcome.values))
-        self._has_second_level |= outcome.second_level is not None
-        self._shapes.append(self._shapes[0] if outcome.shape is None else numbers_in(outcome.shape))
+        self._fits.append(self._fit_of(outcome))
 
     @property
     def is_used(self) -> bool:
         """Whether there is a second level, and every shape has the same count of numbers."""
-        return self._has_second_level and len(set(map(len, self._shapes))) == 1
+        fits = [*self._fits, *(fit for _, fit in self._second_level.values())]
+        return bool(self._second_level) and all(len(fit[0]) == len(self._data[0]) for fit in fits)
 
     def replicates(self) -> FloatArray:
         """A row of the views' values for each replicate so far."""
-        values = np.array(self._values)
+        values, parents = np.array(self._values), list(self._second_level)
         if not self.is_used:
             return values
-        second_level = np.vstack([np.full(values.shape[1], np.inf), self._second_level])
-        volumes = None if None in self._volumes else np.array(self._volumes)
-        logs = log_typical(np.array(self._shapes), second_level, volumes)
+        second_values, second_fits = zip(*self._second_level.values(), strict=True)
+        second = np.array(second_values)
+        own = _typical([*self._fits, *second_fits], np.vstack([values, second]))
+        second = _steadied(second, own[len(values) :], own[parents])
+        table = np.full((1 + len(values), values.shape[1]), np.inf)
+        table[np.add(parents, 1)] = second
+        logs = _typical([self._data, *self._fits], table)
         return np.asarray(values * np.exp(logs[0] - logs[1:]))

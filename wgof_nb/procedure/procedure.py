@@ -8,19 +8,18 @@ __all__ = ['Outcome', 'Procedure']
 # %% ../../nbs/api/procedure/procedure.ipynb #1a077098
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError, MomentError
-from ..families.member import FitError, Member
+from ..families.member import FitError
 from ..inputs.values import FloatArray
 from ..resampling.resampler import Resampler
 from ..standardizers.base import Params
 from ..views.batch import Batch, Fitted, Setup
 from ..views.joint import transport
-from ..views.sphering import ColumnDirections
 from ..views.view import View
 
 # %% ../../nbs/api/procedure/procedure.ipynb #9b026020
@@ -33,15 +32,13 @@ class Outcome(NamedTuple):
     converged: bool = True
     failure: str | None = None
     lacks_moment: bool = False  # the fitted law is infinitely far from any sample
-    second_level: tuple[float, ...] | None = None  # the values of a replicate of this one
-    tie_cost: float = 0.0
+    second_level: "Outcome | None" = None  # that of a replicate of this one
 
 
 def _outcome(sample: Fitted, values: list[float]) -> Outcome:
     moved, shape = transport(sample), sample.member.shape
     volume = moved.target.problem.log_volume() if shape else None
-    ties = sample.setup.standardizer.tie_cost(sample.residuals, moved.frame)
-    return Outcome(tuple(values), shape, volume, not moved.solution.shortfall, tie_cost=ties)
+    return Outcome(tuple(values), shape, volume, not moved.solution.shortfall)
 
 # %% ../../nbs/api/procedure/procedure.ipynb #ba57fa48
 def _attempted(
@@ -85,15 +82,6 @@ class Procedure:
         """Whether replicates and true samples are exchangeable at every sample size."""
         may_be_exact = self.setup.family.exact and self.resampler.is_exact
         return may_be_exact and all(view.is_exact(self.setup) for view in self.views)
-
-    def with_setup(self, **changes: Any) -> "Procedure":
-        """The same procedure, with these fields of its setup changed."""
-        return replace(self, setup=replace(self.setup, **changes))
-
-    def for_data(self, x: FloatArray, member: Member) -> "Procedure":
-        """With replicates that are made like the rows `x`, which `member` fits."""
-        recorded = replace(self, resampler=self.setup.standardizer.resampler(x))
-        return recorded.with_setup(directions=ColumnDirections.of(member.frame))
 
     def values(self, samples: list[Fitted]) -> FloatArray:
         """A row of the views' values for each sample."""

@@ -32,6 +32,10 @@ class Resampler:
         """The replicate with this `number`: `n` rows, with all their randomness from `rng`."""
         return draw(law, n, rng)
 
+    def for_other_laws(self) -> "Resampler":
+        """The one to use for other laws than the data's fit, as replicates of replicates need."""
+        return self
+
     def batch(
         self, law: Distribution, n: int, rngs: Mapping[int, np.random.Generator]
     ) -> FloatArray:

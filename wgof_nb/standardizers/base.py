@@ -14,8 +14,6 @@ import numpy as np
 from ..distributions.adapters import as_unexamined_distribution
 from ..distributions.base import Distribution
 from ..inputs.values import FloatArray
-from ..resampling.recording import rounding_steps
-from ..resampling.resampler import Resampler
 from ..transport.budget import Numerics
 
 # %% ../../nbs/api/standardizers/base.ipynb #ad936576
@@ -91,21 +89,9 @@ class Standardizer:
         """The units to measure a distance to `law` in, if not its own, and how to compute it."""
         return None, numerics
 
-    def resampler(self, x: FloatArray) -> Resampler:
-        """The way to make replicates of the rows `x`."""
-        return Resampler()
-
-    def rounding_steps(self, x: FloatArray) -> FloatArray:
-        """The step to which each column was rounded, where `resampler` does not allow for it."""
-        return rounding_steps(x)
-
     def ties(self, x: FloatArray) -> tuple[int, ...] | None:
-        """The number of repeated values in each column, if `resampler` copies them."""
+        """The number of repeated values in each column, if only their ranks are tested."""
         return None
-
-    def tie_cost(self, residuals: FloatArray, units: Frame) -> float:
-        """The mean squared distance by which those ties have moved the residuals, in `units`."""
-        return 0.0
 
     def log_likelihood(self, law: Distribution, x: FloatArray) -> float:
         """That of the tested rows `x`, whose fitted law is `law`."""

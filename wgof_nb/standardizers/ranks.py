@@ -19,8 +19,6 @@ from ..distributions.joint import Joint
 from ..distributions.margins import Margin
 from ..errors import InputError
 from ..inputs.values import FloatArray
-from ..resampling.recording import TiesCopied
-from ..resampling.resampler import Resampler
 from .base import Frame, Removes, Standardizer
 from ..transport.budget import Numerics
 from ..transport.quadrature import weighted_points
@@ -73,19 +71,8 @@ class Ranks(Standardizer):
         frame = Frame(np.zeros(law.dim), np.linalg.cholesky(covariance).astype(np.float64))
         return frame, replace(numerics, fewest_sites=_FEWEST_SITES)
 
-    def resampler(self, x: FloatArray) -> Resampler:
-        return TiesCopied(np.sort(x, axis=0)) if any(self.ties(x)) else Resampler()
-
-    def rounding_steps(self, x: FloatArray) -> FloatArray:
-        return np.zeros(x.shape[1])
-
     def ties(self, x: FloatArray) -> tuple[int, ...]:
         return tuple((np.diff(np.sort(x.T)) == 0).sum(axis=1).tolist())
-
-    def tie_cost(self, residuals: FloatArray, units: Frame) -> float:
-        n = len(residuals)
-        moves = np.sort(residuals.T) - special.ndtri(np.arange(1, n + 1) / (n + 1))
-        return float((moves**2).mean(axis=1) @ (np.linalg.inv(units.matrix) ** 2).sum(axis=0))
 
     def log_likelihood(self, law: Distribution, x: FloatArray) -> float:
         return super().log_likelihood(law, x) - float(stats.norm.logpdf(x).sum())

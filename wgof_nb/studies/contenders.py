@@ -27,7 +27,9 @@ from ..inputs.values import FloatArray
 from ..procedure.builder import build, with_effort
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.procedure import Outcome, Procedure
-from ..resampling.resampler import draw
+from ..procedure.recorded import recording
+from ..resampling.grid import check_resolution
+from ..resampling.resampler import Resampler, draw
 from ..simulation.engine import Engine
 from ..simulation.pvalues import critical_rank
 from ..simulation.replicates import one_by_one
@@ -49,6 +51,7 @@ class Study(NamedTuple):
     n_resamples: int | None
     engine: Engine
     bootstrap: str = "pivoted"
+    resolution: object = "auto"
 
     @property
     def dim(self) -> int:
@@ -105,18 +108,25 @@ def _calibrate(study: Study, procedure: Procedure, count: int, outcomes: Sequenc
     return StoredNull(procedure, tabulate(procedure, shapes, count, study.engine.branch(0)))
 
 # %% ../../nbs/api/studies/contenders.ipynb #7a9c02d0
-def _bootstrap(null: SimulatedNull, x: FloatArray) -> float:
-    fitted = null.procedure.setup.fit(x)
-    procedure = null.procedure.for_data(x, fitted.member)
+def _bootstrap(null: SimulatedNull, steps: Sequence[float | None], x: FloatArray) -> float:
+    recorded = recording(null.procedure, null.procedure.setup.standardizer.as_tested(x), steps)
+    fitted = null.procedure.setup.fit(recorded.rows)
+    procedure = recorded.applied(null.procedure, fitted.member)
     engine = null.engine.branch(zlib.crc32(x.tobytes()))
     (outcome,) = procedure.measure([replace(fitted, setup=procedure.setup)])
     own = replace(null, procedure=procedure, source=fitted.member.source(), engine=engine)
     return judge(outcome, own).pvalue.value
 
 
+def _is_unrecorded(procedure: Procedure, x: FloatArray, steps: Sequence[float | None]) -> bool:
+    tested = procedure.setup.standardizer.as_tested(x)
+    return type(recording(procedure, tested, steps).resampler) is Resampler
+
+
 def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | None) -> Contender:
     family, n, seeds = study.family, study.n, study.engine.seeds
     procedure = build(family, n, study.dim, test, study.bootstrap, Numerics(p))
+    steps = check_resolution(study.resolution, study.dim)
     if calibration is not None:
         critical_rank(study.alpha, calibration.n_resamples)
         null = StoredNull.checked(calibration, procedure)
@@ -125,19 +135,21 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
         )
     first, *others = pilots = [draw(law, n, seeds[0]) for law in study.alternatives]
     member = estimate(family, first)[0]
-    source = checked_source(member, p)  # its checks are better made before the work
+    source = checked_source(
+        member, procedure.setup.moment_needed
+    )  # its checks are better made before the work
     # Without a shape, every alternative is measured against the same law.
     procedure = with_effort(
         procedure, [member, *(estimate(family, x)[0] for x in others if member.shape)]
     )
-    is_shared = all(family._standardizer.resampler(x).is_exact for x in pilots)
+    is_shared = all(_is_unrecorded(procedure, x, steps) for x in pilots)
     if is_shared and (family.exact or is_one_number(member.shape)):
         count = study.count(499 if member.shape else 1999)
         null_for = partial(_calibrate, study, procedure, count)
         return Contender(procedure.outcomes, partial(_judge, null_for), count)
     enough = critical_rank(study.alpha, count := study.count(199)) + 1
     template = SimulatedNull(procedure, source, count, enough, Engine(seeds, is_in_turn=True))
-    return Contender(partial(one_by_one, partial(_bootstrap, template)), np.array, None)
+    return Contender(partial(one_by_one, partial(_bootstrap, template, steps)), np.array, None)
 
 # %% ../../nbs/api/studies/contenders.ipynb #2bad9ce0
 def _rival(study: Study, name: str) -> Contender:

@@ -23,7 +23,7 @@ from .balancing import Balanced
 from .sites import Array, spatial_order
 
 # %% ../../nbs/api/transport/quadrature.ipynb #e5aaa754
-QUADRATURE_VERSION = 3
+QUADRATURE_VERSION = 4
 _SEED = 20210318
 
 

@@ -7,6 +7,7 @@ __all__ = ['once', 'Setup', 'Reference', 'Fitted', 'Batch']
 
 # %% ../../nbs/api/views/batch.ipynb #7dd2691f
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, TypeVar
@@ -17,7 +18,6 @@ from ..distributions.base import Distribution
 from ..families.family import Family
 from ..families.member import Member, estimate_all
 from ..inputs.values import FloatArray
-from ..resampling.recording import unrounded
 from ..standardizers.base import Removes, Standardizer
 from ..transport.budget import Numerics
 from .moments import Moments
@@ -51,6 +51,7 @@ class Setup:
     dim: int
     numerics: Numerics = field(default_factory=Numerics)
     most_transported: int | None = None  # rows; None for all
+    tames: bool = False  # whether the joint view draws in tails that are too heavy for it
     directions: ColumnDirections | None = None  # None lets each sample have its own
 
     @property
@@ -62,11 +63,21 @@ class Setup:
         """The number of rows that the joint view moves."""
         return min(self.n, self.most_transported or self.n)
 
+    @property
+    def moment_needed(self) -> float:
+        """The order of the moment that a fitted law must have."""
+        return 0 if self.tames else self.numerics.p
+
     @once
     def only_reference(self) -> "Reference":
         """The law of every sample that has no shape."""
         # With a copy of this setup, no cycle keeps the law's points alive after the test.
         return Reference(replace(self), Member.standard(self.family, {}, self.dim).reference())
+
+    def along(self, directions: ColumnDirections) -> "Setup":
+        """The same setup with these `directions`, and with what it has prepared of its law."""
+        vars(turned := copy(self)).update(vars(self), directions=directions)
+        return turned
 
     def fit_all(self, samples: FloatArray) -> list["Fitted"]:
         """Fit a batch of samples."""
@@ -129,29 +140,19 @@ class Fitted:
         return self.reference().scores().sphered(residuals, self.directions())
 
 # %% ../../nbs/api/views/batch.ipynb #2660c154
-@once
-def _refitted(sample: Fitted) -> Fitted | None:
-    steps = sample.setup.standardizer.rounding_steps(sample.rows)
-    return sample.setup.fit(unrounded(sample.rows, steps)) if steps.any() else None
-
-
 class Batch:
     """Fitted samples with one setup."""
 
     def __init__(self, samples: list[Fitted]) -> None:
         self.samples, self.setup = samples, samples[0].setup
 
-    def unrounded(self) -> list[Fitted]:
-        """The samples, without any fine rounding."""
-        return [_refitted(sample) or sample for sample in self.samples]
-
     @once
     def sphered(self) -> FloatArray:
         """Their sphered rows, with shape `(samples, dim, n)`."""
-        return np.array([sample.sphered(sample.residuals) for sample in self.unrounded()])
+        return np.array([sample.sphered(sample.residuals) for sample in self.samples])
 
     @once
     def moments(self) -> Moments:
         """The moments of those, each against its law's."""
-        laws = zip(*(each.reference().scores().moments for each in self.unrounded()), strict=True)
+        laws = zip(*(each.reference().scores().moments for each in self.samples), strict=True)
         return Moments.of(self.sphered()).against(Moments(*map(np.array, laws)))

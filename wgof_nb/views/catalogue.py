@@ -21,10 +21,13 @@ class Test(NamedTuple):
 
     views: tuple[View, ...]
     most_transported: int | None = None  # rows; None for all
+    tames: bool = False
 
 
 _OTHERS = WorstColumn, Radius, Skewness, Correlation, AllColumns, Slices, WorstDirection
 TESTS = {
     "joint": Test((JointView(),)),
-    "combined": Test((JointView(), *(kind() for kind in _OTHERS)), most_transported=512),
+    "combined": Test(
+        (JointView(), *(kind() for kind in _OTHERS)), most_transported=512, tames=True
+    ),
 }

@@ -26,7 +26,7 @@ def _scores(batch: Batch) -> FloatArray:
         return law.scores(ranks.of(law.column_lines(sample.residuals, sample.directions())))
 
     ranks = order_statistics(batch.setup.n)
-    return np.array(list(map(of, batch.unrounded())))
+    return np.array(list(map(of, batch.samples)))
 
 
 def _distances(scores: FloatArray, n: int) -> FloatArray:

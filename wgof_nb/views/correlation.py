@@ -56,7 +56,7 @@ class Correlation(View):
         return setup.dim > 1 and Removes.CORRELATION not in setup.standardizer.removes
 
     def values(self, batch: Batch) -> FloatArray:
-        laws = [_law_correlations(sample.reference()) for sample in batch.unrounded()]
+        laws = [_law_correlations(sample.reference()) for sample in batch.samples]
         return np.asarray(((_correlations(batch.sphered()) - laws) ** 2).sum(axis=(1, 2)))
 
     def finding(self, observed: Observed) -> Finding:

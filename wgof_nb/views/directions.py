@@ -43,7 +43,7 @@ def _slice_quantiles(reference: Reference) -> FloatArray:
 
 @once
 def _slice_distances(batch: Batch) -> FloatArray:
-    quantiles = [_slice_quantiles(sample.reference()) for sample in batch.unrounded()]
+    quantiles = [_slice_quantiles(sample.reference()) for sample in batch.samples]
     along_slices = partial(_distances, _slices(batch.setup.dim))
     return np.array(list(map(along_slices, batch.sphered(), quantiles)))
 
@@ -87,7 +87,7 @@ def _starts(batch: Batch) -> FloatArray:
 def _worst(batch: Batch) -> list[tuple[float, FloatArray]]:
     """Each sample's largest distance, and its direction."""
     found, levels = [], order_statistics(batch.setup.n).levels
-    for sample, y, starts in zip(batch.unrounded(), batch.sphered(), _starts(batch), strict=True):
+    for sample, y, starts in zip(batch.samples, batch.sphered(), _starts(batch), strict=True):
         law = sample.reference().scores()
         tried = np.concatenate([starts, _turned(starts, y, law)]) if len(y) > 2 else starts
         distances = _distances(tried, y, law.quantiles(tried, levels))

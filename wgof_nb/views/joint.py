@@ -11,16 +11,20 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ..distributions.base import Distribution, Transformed, check_moment
+from ..distributions.base import Distribution, Transformed, check_moment, has_moment
+from ..distributions.tamed import Tamed
 from ..inputs.values import FloatArray
+from ..resampling.resampler import draw
 from ..standardizers.base import Frame
 from ..transport.audit import Audit, audit
 from ..transport.problem import Placed, Problem, Solution
+from ..transport.quadrature import even_points
 from ..transport.sites import Indices
-from .batch import Batch, Fitted, Reference, once
+from .batch import Batch, Fitted, Reference, Setup, once
 from .scores import bounded_part
-from .view import View
+from .view import Rounder, View
 
 # %% ../../nbs/api/views/joint.ipynb #f65eed4d
 class Target(NamedTuple):
@@ -32,18 +36,34 @@ class Target(NamedTuple):
 
     def rows(self, residuals: FloatArray) -> FloatArray:
         """The residuals in the units of `law`."""
-        return self.units.residuals(residuals) if self.units else residuals
+        rows = self.units.residuals(residuals) if self.units else residuals
+        return self.law.image(rows) if isinstance(self.law, Tamed) else rows
+
+    def residuals(self, rows: FloatArray) -> FloatArray:
+        """The inverse of `rows`."""
+        rows = self.law.original(rows) if isinstance(self.law, Tamed) else rows
+        return self.units.restore(rows) if self.units else rows
+
+# %% ../../nbs/api/views/joint.ipynb #8114a9e7
+_TAMING_POINTS = 512
+
+
+def _needs_taming(setup: Setup, law: Distribution) -> bool:
+    order = setup.numerics.p * (2 if setup.family.fit else 1)
+    return setup.tames and not has_moment(law, order)
 
 
 @once
 def target(reference: Reference) -> Target:
     """The transport problem for samples from `reference`."""
     setup, law = reference.setup, reference.law
-    check_moment(law, setup.numerics.p)
+    check_moment(law, setup.moment_needed, is_in_test=True)
     numerics = replace(setup.numerics, patience=law._patience)
     units, numerics = setup.family._units(law, numerics)
     if units:
         law = Transformed(law, -(inverse := np.linalg.inv(units.matrix)) @ units.offset, inverse)
+    if _needs_taming(setup, law):
+        law = Tamed(law, 2 * numerics.p, even_points(law, _TAMING_POINTS))
     return Target(law, units, Problem(law, setup.n_transported, numerics))
 
 # %% ../../nbs/api/views/joint.ipynb #afc2b87a
@@ -52,7 +72,6 @@ class Transport:
     """A sample's transport to its fitted law."""
 
     target: Target
-    frame: Frame  # from the target's units to the data's
     part: Indices  # the rows that are moved
     rows: FloatArray  # those rows, in the target's units
     placed: Placed
@@ -74,15 +93,29 @@ def transport(sample: Fitted) -> Transport:
     """The sample, placed beside its law."""
     goal = target(sample.reference())
     part = bounded_part(rows := goal.rows(sample.residuals), sample.setup.n_transported)
-    frame = sample.member.frame
-    if goal.units:
-        frame = Frame(frame.restore(goal.units.offset), frame.matrix @ goal.units.matrix)
-    return Transport(goal, frame, part, rows[part], goal.problem.place(rows[part]))
+    return Transport(goal, part, rows[part], goal.problem.place(rows[part]))
+
+# %% ../../nbs/api/views/joint.ipynb #9500abc4
+_SEED, _PILOT_ROWS = 20210324, 1024
+
+
+def _rounding_effect(sample: Fitted, rounded: Rounder) -> float:
+    goal, n, dim = target(sample.reference()), sample.setup.n_transported, sample.setup.dim
+    points = draw(sample.reference().law, _PILOT_ROWS, np.random.default_rng(_SEED))
+    rows = goal.rows(points)
+    cost = ((goal.rows(rounded(points)) - rows) ** 2).sum(axis=1).mean()
+    variances = (np.ptp(np.quantile(rows, [0.16, 0.84], axis=0), axis=0) / 2) ** 2
+    few = rows[:n]
+    spacing = np.median(KDTree(few).query(few, k=[2])[0]) * (len(few) / n) ** (1 / dim)
+    return float(n * cost / variances.sum() * (cost / (cost + spacing**2)) ** (dim / 2))
 
 # %% ../../nbs/api/views/joint.ipynb #a7181032
 class JointView(View):
     name, looks_at = "joint", "all columns at once, by optimal transport"
     floor = 0  # a cost is positive, and may be in the data's units
+
+    def rounding_effect(self, sample: Fitted, rounded: Rounder) -> float:
+        return _rounding_effect(sample, rounded)
 
     def values(self, batch: Batch) -> FloatArray:
         moves = list(map(transport, batch.samples))
