@@ -123,6 +123,10 @@ website:
               - api/families/templates.ipynb
               - api/families/margins.ipynb
               - api/families/copula_kind.ipynb
+              - api/families/standard_laws.ipynb
+              - api/families/criteria.ipynb
+              - api/families/surfaces.ipynb
+              - api/families/newton.ipynb
               - api/families/likelihood.ipynb
               - api/families/fitted_margins.ipynb
               - api/families/copula.ipynb

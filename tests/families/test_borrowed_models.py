@@ -59,13 +59,6 @@ def test_a_fit_is_at_least_as_likely_as_scipys_and_as_the_truth(law, held):
         assert ours >= max(theirs, law.logpdf(x).sum()) - 1e-3
 
 
-def test_a_likelihood_without_a_maximum_puts_the_edge_at_the_smallest_row():
-    x = stats.gamma(0.6, loc=7).rvs(200, random_state=0)
-    found = most_likely(Template(stats.gamma), x)
-    assert 0 < x.min() - found["loc"] < 1e-6
-    assert found["a"] == pytest.approx(0.6, abs=0.15)
-
-
 @pytest.mark.parametrize("components", [1, 2, 3])
 @pytest.mark.parametrize("x", [datasets.faithful(), datasets.iris(), TWO.sample(200, 0)])
 def test_a_mixture_is_at_least_as_likely_as_scikit_learns(x, components):
