@@ -124,6 +124,7 @@ website:
               - api/families/margins.ipynb
               - api/families/copula_kind.ipynb
               - api/families/standard_laws.ipynb
+              - api/families/integration.ipynb
               - api/families/criteria.ipynb
               - api/families/surfaces.ipynb
               - api/families/newton.ipynb

@@ -42,11 +42,19 @@ def count_parameters(member: Member, n: int, resampler: Resampler) -> int | None
 
 
 def aic(member: Member, fitted: Distribution, x: FloatArray, resampler: Resampler) -> float | None:
-    """The criterion for the rows `x`; `None` if the law has no density, or `k` is unknown."""
+    """The criterion for the rows `x`; `None` where it could not be compared, or `k` is unknown."""
+    family = member.family
     try:
         with lock_for(fitted), np.errstate(all="ignore"):
-            log_likelihood = member.family._standardizer.log_likelihood(fitted, x)
+            log_likelihood = family._standardizer.log_likelihood(fitted, x)
+            if not log_likelihood < math.inf or (
+                family._has_likelihood and not family._has_likelihood(x)
+            ):
+                return None
     except ModelError:
         return None
     count = count_parameters(member, len(x), resampler)
-    return None if count is None or math.isnan(log_likelihood) else 2 * (count - log_likelihood)
+    # Rows that one fixed law cannot produce rule it out. They do not rule out the rest of a family.
+    if count is None or (count and log_likelihood == -math.inf):
+        return None
+    return 2 * (count - log_likelihood)

@@ -61,10 +61,13 @@ def tail_index(law: Univariate) -> float:
     return min((_one_tail_index(law, direction) for direction in unbounded), default=math.inf)
 
 # %% ../../nbs/api/distributions/quantiles.ipynb #2ba71273
-def _log_odds(law: Univariate, y: float) -> float:
-    x = law.median + law.spread * math.sinh(y)
+def _log_odds(law: Univariate, y: FloatArray) -> FloatArray:
+    x, found = law.median + law.spread * np.sinh(y), np.empty(len(y))
     with np.errstate(all="ignore"):
-        return float(special.logit(law.cdf(x)) if y < 0 else -special.logit(law.sf(x)))
+        for chosen, tail, sign in [(y < 0, law.cdf, 1), (y >= 0, law.sf, -1)]:
+            if chosen.any():
+                found[chosen] = sign * special.logit(tail(x[chosen]))
+    return found
 
 
 def _walk_outwards(law: Univariate, direction: int) -> dict[float, float]:
@@ -72,7 +75,7 @@ def _walk_outwards(law: Univariate, direction: int) -> dict[float, float]:
     knots: dict[float, float] = {}
     y, depth, step = 0.0, 0.0, 0.5 * direction
     for _ in range(80):
-        next_depth = direction * _log_odds(law, y + step)
+        next_depth = direction * _log_odds(law, np.array([y + step]))[0]
         if depth <= next_depth < depth + 8:
             y, depth = y + step, next_depth
             knots[y] = direction * depth
@@ -93,10 +96,11 @@ def _refine(law: Univariate, knots: dict[float, float]) -> interpolate.PchipInte
     intervals = list(pairwise(sorted(knots)))
     while intervals and len(knots) < 4000:
         curve, halves = _interpolant(knots), []
-        for left, right in intervals:
-            # Off centre, because errors in the two end slopes can cancel at the midpoint.
-            middle = left + 0.4 * (right - left)
-            log_odds = _log_odds(law, middle)
+        # Off centre, because errors in the two end slopes can cancel at the midpoint.
+        middles = np.array([left + 0.4 * (right - left) for left, right in intervals])
+        for (left, right), middle, log_odds in zip(
+            intervals, middles, _log_odds(law, middles), strict=True
+        ):
             if left < middle < right and knots[left] <= log_odds <= knots[right]:
                 knots[middle] = log_odds
                 mass = abs(special.expit(knots[right]) - special.expit(knots[left]))
@@ -115,7 +119,9 @@ class QuantileTable:
 
     def __init__(self, law: Univariate) -> None:
         self._law = law
-        knots = {0.0: _log_odds(law, 0.0)} | _walk_outwards(law, -1) | _walk_outwards(law, 1)
+        knots = (
+            {0.0: _log_odds(law, np.zeros(1))[0]} | _walk_outwards(law, -1) | _walk_outwards(law, 1)
+        )
         self._curve = _refine(law, knots)
 
     def __call__(self, u: FloatArray) -> FloatArray:

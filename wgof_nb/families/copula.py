@@ -26,8 +26,16 @@ def _joint_law(kind: CopulaKind, margins: StandardMargins, params: Params) -> Jo
 
 
 def _shape_alone(template: Template) -> Template:
-    """Beside a copula, a frozen margin fixes its shape alone."""
-    return replace(template, held=template.held[:-2]) if template.is_frozen else template
+    """Beside a copula, a frozen margin that was given no `loc` or `scale` fixes its shape alone."""
+    is_shape = template.is_frozen and not template.is_placed
+    return replace(template, held=template.held[:-2]) if is_shape else template
+
+
+def _is_standard(template: Template) -> bool:
+    """Whether this is one shape, with nothing said of where the law lies."""
+    if template.is_frozen:
+        return template.held[-2:] == (("loc", 0), ("scale", 1))
+    return not (template.free_shapes or template.held)
 
 
 def copula_family(name: str, kind: CopulaKind, margins: object) -> Family:
@@ -40,7 +48,7 @@ def copula_family(name: str, kind: CopulaKind, margins: object) -> Family:
     if isinstance(margins, str) and margins == "ranks":
         return family(kind.make, fit=kind.fit_uniforms, group="ranks", options=options(margins))
     templates = read_margins(margins)
-    if any(t.free_shapes or (t.held and not t.is_frozen) for t in templates.given):
+    if not all(map(_is_standard, templates.given)):
         fitted = FittedMargins(templates.map(_shape_alone), kind)
         return fitted.family("copula", options(fitted.templates.option()))
     standard = StandardMargins.of(templates)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .integration import tails
 from .standard_laws import standard
 from ..inputs.values import FloatArray
 from ..transport.sites import Indices
@@ -41,10 +42,10 @@ class Criterion(NamedTuple):
             self.lower_knots,
             self.ends,
         )
-        lower = standard(law, "_cdf", z[:, :split], shapes)
-        tails = np.hstack([lower, -standard(law, "_sf", z[:, split:], shapes)])
+        below, above = tails(law, z, split, shapes)
+        levels = np.hstack([below, -above])
         spans_tails = (first < split) & (split <= last)
-        return np.asarray(np.log(tails[:, last] - tails[:, first] + spans_tails))
+        return np.asarray(np.log(levels[:, last] - levels[:, first] + spans_tails))
 
     def mean(self, law: Any, shapes: list[Any], loc: Any, scale: Any) -> FloatArray:
         """The mean term for each candidate law, whose parameters are columns."""

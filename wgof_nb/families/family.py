@@ -17,6 +17,7 @@ from ..distributions.base import Distribution
 from ..errors import InputTypeError
 from .groups import Group
 from ..inputs.foreign import is_ours
+from ..inputs.values import FloatArray
 from ..standardizers.base import Frame, Params, Standardizer
 from ..standardizers.linear import Estimator
 from ..transport.budget import Numerics
@@ -77,6 +78,10 @@ class Family:
     report: Callable[[Params], Params] | None = field(default=None, repr=False)
     options: Mapping[str, Any] = field(default_factory=dict)
     _ungrouped: Standardizer = field(default_factory=Standardizer, repr=False)
+    # What every result of this family should tell its user.
+    _caution: str | None = field(default=None, repr=False)
+    # Whether the estimate from these rows has a likelihood that can be compared; by default it has.
+    _has_likelihood: Callable[[FloatArray], bool] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:

@@ -6,6 +6,7 @@
 __all__ = ['FittedMargins', 'scipy_family']
 
 # %% ../../nbs/api/families/fitted_margins.ipynb #76edacae
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..distributions.margins import Independent
 from .copula_kind import CopulaKind
 from .family import Family
 from .groups import Group
-from .likelihood import most_likely
+from .likelihood import has_maximum, most_likely
 from .templates import Margins, Template, read_margins
 from ..inputs.values import FloatArray
 from ..standardizers.base import Params
@@ -32,14 +33,20 @@ class FittedMargins:
 
     def fit(self, x: FloatArray) -> Params:
         """The parameters of each margin, and of the copula."""
-        margins = list(map(most_likely, self.templates.each(x.shape[1]), np.ascontiguousarray(x.T)))
+        found = map(most_likely, self.templates.each(x.shape[1]), np.ascontiguousarray(x.T))
+        # A shape is a set of finite numbers, so one that is held at infinity stays in its template.
+        margins = [{name: v for name, v in own.items() if not math.isinf(v)} for own in found]
         return {"margins": margins} | (self.copulas.fit(x) if self.copulas else {})
+
+    def has_likelihood(self, x: FloatArray) -> bool:
+        """Whether every margin's estimate is a maximum of its likelihood."""
+        return all(map(has_maximum, self.templates.each(x.shape[1]), np.ascontiguousarray(x.T)))
 
     def law(self, params: Params) -> Distribution:
         """The law with these parameters; without any, the standard one."""
         templates, rest = self.templates.each(params["dim"]), dict(params)
-        each = rest.pop("margins", [dict(template.held) for template in templates])
-        laws = [template.law(**own) for template, own in zip(templates, each, strict=True)]
+        each = rest.pop("margins", [{}] * len(templates))
+        laws = [t.law(**dict(t.held) | own) for t, own in zip(templates, each, strict=True)]
         return Joint(self.copulas.make(rest), laws) if self.copulas else Independent(laws)
 
     def frame(self, x: FloatArray) -> Params:
@@ -61,7 +68,13 @@ class FittedMargins:
     def family(self, name: str, options: Params) -> Family:
         """The family that fits all of this to every sample."""
         return Family(
-            name, self.law, fit=self.fit, report=self.report, options=options, _ungrouped=Rescaled()
+            name,
+            self.law,
+            fit=self.fit,
+            report=self.report,
+            options=options,
+            _ungrouped=Rescaled(),
+            _has_likelihood=self.has_likelihood,
         )
 
 # %% ../../nbs/api/families/fitted_margins.ipynb #42cb70fa
@@ -72,4 +85,6 @@ def scipy_family(margins: object = "norm") -> Family:
     if any(t.free_shapes or {"loc", "scale"} & dict(t.held).keys() for t in templates.given):
         return columns.family("scipy", options)
     group = Group("location-scale", columns.frame)
-    return Family("scipy", columns.law, group=group, options=options)
+    return Family(
+        "scipy", columns.law, group=group, options=options, _has_likelihood=columns.has_likelihood
+    )

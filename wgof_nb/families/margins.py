@@ -13,12 +13,12 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 from ..distributions.base import check_moment
 from ..distributions.margins import Margin
 from ..errors import InputError
-from .templates import SCIPY_NAMES, Margins, Template
+from .templates import SCIPY_NAMES, Margins, Template, is_scipys
 from ..inputs.values import FloatArray
 from ..standardizers.base import Params
 from ..standardizers.ranks import check_columns
@@ -64,16 +64,12 @@ _PAPER_ESTIMATORS = {"normal": _mean_and_deviation, "gumbel": _gumbel_likelihood
 
 
 def _column(template: Template) -> _Column:
-    law, shapes = template.law, dict(template.held)
-    if (shapes.pop("loc", 0), shapes.pop("scale", 1)) != (0, 1):
-        raise InputError(
-            f"The margin {law.name} was given a loc or a scale, but this family estimates both. "
-            "Leave them out or, to test known margins, use the null Joint(copula, margins)."
-        )
+    law = template.law
+    shapes = {name: value for name, value in template.held if name not in ("loc", "scale")}
     check_moment(margin := Margin(law(**shapes)), 1)
     moments = _l_moments(margin)
     label = {theirs: ours for ours, theirs in SCIPY_NAMES.items()}.get(law.name, law.name)
-    if type(law) is not type(getattr(stats, law.name, None)):
+    if not is_scipys(law):
         label = f"{type(law).__name__}[{moments[0]:.8f}, {moments[1]:.8f}]"
     if shapes:
         label += f"({', '.join(f'{name}={value}' for name, value in shapes.items())})"

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from .criteria import Criterion
-from .standard_laws import outline, standard
+from .integration import rough_quantiles
+from .standard_laws import outline, standard, support
 from .templates import Template
 from ..inputs.values import FloatArray
 
@@ -57,6 +58,10 @@ class Surface:
         """The parameters at one position."""
         return {name: float(np.ravel(v)[0]) for name, v in self.params(position[None]).items()}
 
+    def standard_support(self, found: dict[str, float]) -> tuple[Any, Any]:
+        """The ends of the standard law with the shapes in `found`."""
+        return support(self.template.law, [found[name] for name in self.template.names[:-2]])
+
     def heights(self, positions: FloatArray, criterion: Criterion | None = None) -> FloatArray:
         """The height at each position, by the surface's own criterion or by another."""
         criterion, means = criterion or self.criterion, []
@@ -72,6 +77,7 @@ class Surface:
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _WIDER = 0.7  # twice as wide: such a law may hold the values that a bounded one misses
 
+_GAPS = 12
 _NEAR = 0.02  # spreads; nearer to an edge, differences of heights no longer give the slopes
 
 
@@ -86,11 +92,27 @@ class ByQuartiles(Surface):
     def starts(self) -> FloatArray:
         starts = super().starts()
         wider = starts + _WIDER * np.eye(starts.shape[1])[-1]
-        return np.vstack([starts, wider]) if "scale" in self.free else starts
+        starts = np.vstack([starts, wider]) if "scale" in self.free else starts
+        if not self.outline.is_split:
+            return starts
+        # The likelihood has a hill in each gap between values, and the highest is in a wide one.
+        ordered = np.sort(self.x)
+        inner = ordered[len(ordered) // 4 : len(ordered) - len(ordered) // 4]
+        widest = np.diff(inner).argsort(kind="stable")[-_GAPS:]
+        medians = ((inner[widest] + inner[widest + 1]) / 2 - self.centre) / self.unit
+        axis = np.eye(starts.shape[1])[len(self.template.free_shapes)]
+        return np.vstack([starts + median * axis for median in medians])
 
     def place(self, shapes: list[Any], columns: FloatArray) -> dict[str, Any]:
-        levels = np.tile(_QUARTILES, (columns.shape[1], 1))
-        low, middle, high = standard(self.template.law, "_ppf", levels, shapes).T[..., None]
+        law, levels = self.template.law, _QUARTILES[None]
+        # Without a free shape the exact ones are the same for every position, and so are cheap.
+        is_rough = bool(self.template.free_shapes)
+        quartiles = (
+            rough_quantiles(law, 0, levels, shapes)
+            if is_rough
+            else standard(law, "_ppf", levels, shapes)
+        )
+        low, middle, high = quartiles.T[..., None]
         found = {}
         if "scale" in self.free:
             # With the location held, the median pins the scale better than the spread does.
@@ -107,9 +129,7 @@ class ByQuartiles(Surface):
         if not self.outline.has_free_edge.any():
             return False
         found = self.at(position)
-        low, high = self.template.law._get_support(
-            *(found[name] for name in self.template.names[:-2])
-        )
+        low, high = self.standard_support(found)
         gaps = (
             self.x.min() - found["loc"] - found["scale"] * low,
             found["loc"] + found["scale"] * high - self.x.max(),
@@ -152,10 +172,7 @@ class ByTails(Surface):
             for side, u in zip(self.loose, columns, strict=True)
         }
         x = [self.anchors[side] for side in self.sides]
-        z = [
-            standard(self.template.law, ("_ppf", "_isf")[side], beyond[side], shapes)
-            for side in self.sides
-        ]
+        z = [rough_quantiles(self.template.law, side, beyond[side], shapes) for side in self.sides]
         if "loc" in self.held:
             return {"scale": (x[0] - self.held["loc"]) / z[0]}
         scale = self.held.get("scale") or (x[1] - x[0]) / (z[1] - z[0])
@@ -163,7 +180,7 @@ class ByTails(Surface):
 
     def is_lost(self, position: FloatArray) -> bool:
         """Whether an edge that is not pinned has run into its extreme value."""
-        shares, edges = self.shares[self.loose], self.template.law.support(**self.at(position))
+        shares, edges = self.shares[self.loose], self.standard_support(self.at(position))
         is_on_value = shares ** np.exp(position[len(self.template.free_shapes) :]) < _LOST * shares
         return bool(
             (is_on_value & (self.outline.has_free_edge & np.isfinite(edges))[self.loose]).any()

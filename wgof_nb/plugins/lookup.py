@@ -21,7 +21,7 @@ from ..families.family import Family, simple_family
 from ..families.fitted_margins import scipy_family
 from ..families.groups import Group
 from ..families.member import Member
-from ..families.templates import is_unfrozen
+from ..families.templates import caution_about, is_unfrozen
 from ..inputs.values import check_choice
 from .registry import clash, registry
 from ..standardizers.base import Params
@@ -105,9 +105,11 @@ def get_family(name: str, /, **options: Any) -> Family:
       `"ranks"`, to test the copula alone; or the law of every column, `"normal"` by default; or a
       list with a law for each. A law is `"normal"`, `"gumbel"`, or a continuous scipy law or its
       name. Its parameters are estimated, except those that you give, as in `stats.t(5)` or
-      `"gamma(loc=0)"`. `rotation` is 0 (the default), 90 to reflect the first variable, 270 the
-      second, or 180 all. `df` fixes the Student copula's degrees of freedom. Fits `theta`, any
-      other parameter of the copula, and those of the margins.
+      `"gamma(loc=0)"`. A frozen law with a `loc` or `scale`, such as `stats.norm(5, 2)`, is held
+      whole. But if no margin says more than its shape, `stats.norm(0, 1)` means `"normal"`; write
+      `"norm(loc=0, scale=1)"` to hold it. `rotation` is 0 (the default), 90 to reflect the first
+      variable, 270 the second, or 180 all. `df` fixes the Student copula's degrees of freedom.
+      Fits `theta`, any other parameter of the copula, and those of the margins.
     - `"gumbel-max-stable"`: Gumbel margins joined by a Gumbel copula, a model for maxima. No
       options. Fits `loc`, `scale` and `theta`.
     - `"gaussian-mixture"`: mixtures of normal laws. `components` is their number, 2 by default.
@@ -115,6 +117,7 @@ def get_family(name: str, /, **options: Any) -> Family:
     - `"scipy"`: independent columns. `margins` is a continuous scipy law or its name, `"norm"` by
       default, or a list with one for each column. Fits scipy's parameters by maximum likelihood,
       except those that you hold, as in `"gamma(loc=0)"` or `functools.partial(stats.gamma, loc=0)`.
+      Where the likelihood has no maximum, it maximizes the product of spacings.
 
     Args:
         name: A name from `list_families()`.
@@ -212,11 +215,14 @@ def as_family(null: object) -> Family:
             return copula_family(name, CopulaKind.checked(name, null, 0, None), "ranks")
     if isinstance(null, str):
         return get_family(null)
-    if any(map(is_unfrozen, null if isinstance(null, list | tuple) else [null])):
-        return scipy_family(null)
-    if is_estimator(null):
+    columns = null if isinstance(null, list | tuple) else [null]
+    if any(map(is_unfrozen, columns)):
+        family = scipy_family(null)
+    elif is_estimator(null):
         return estimator_family(null)
-    try:
-        return simple_family(as_distribution(null))
-    except InputTypeError as error:
-        raise InputTypeError(f"{error}\n{_OWN_FAMILY}") from None
+    else:
+        try:
+            family = simple_family(as_distribution(null))
+        except InputTypeError as error:
+            raise InputTypeError(f"{error}\n{_OWN_FAMILY}") from None
+    return replace(family, _caution=next(filter(None, map(caution_about, columns)), None))
