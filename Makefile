@@ -34,7 +34,8 @@ paper: $(DEVELOPMENT)
 # Resumes where it stopped. To run a case again, delete its line in nbs/studies/results.
 studies: $(DEVELOPMENT)
 	cd nbs/studies && ../../$(BIN)/python combined.py
-	cd nbs/studies && ../../$(BIN)/python level.py
+	cd nbs/studies && ../../$(BIN)/python pivot.py
+	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python level.py
 	cd nbs/studies && ../../$(BIN)/python copulas.py
 	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
 

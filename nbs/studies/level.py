@@ -1,92 +1,168 @@
-"""The plain bootstrap beside the pivoted one: `python level.py [study ...]`."""
+"""How often true models are rejected, on exact and on rounded data: `python level.py [study ...]`."""
 
-from functools import partial
-from unittest.mock import patch
+import warnings
+from functools import cache, partial
+from itertools import product
 
 import numpy as np
-from running import main, rates
+from running import main
 from scipy import stats
 
-from wgof_nb import get_family, power
-from wgof_nb.copulas import AMH, Clayton, Frank, Gaussian, Gumbel, Joe, Student
-from wgof_nb.distributions import Joint, Normal, StudentT
-from wgof_nb.families import Family
-from wgof_nb.procedure.procedure import Procedure
+from wgof_nb import get_family, gof, list_families
+from wgof_nb.copulas import Gaussian, Gumbel, Student
+from wgof_nb.distributions import Joint, Mixture, Normal
+from wgof_nb.distributions.adapters import as_distribution
+from wgof_nb.errors import InputError, ModelError
+from wgof_nb.families.member import estimate
+from wgof_nb.plugins.lookup import as_family
+from wgof_nb.plugins.registry import registry
+from wgof_nb.procedure.builder import build
+from wgof_nb.procedure.judging import SimulatedNull
+from wgof_nb.simulation.engine import Engine, Seeds
+from wgof_nb.studies.contenders import own_pvalue
 
-SAMPLES, ON_A_GRID, ON_ITS_OWN = 1000, 399, 19
-
-
-def both_bootstraps(null, law, **options) -> dict:
-    """`power` with each bootstrap. They draw the same samples, so each is solved only once."""
-    known, measure = {}, Procedure.measure
-
-    def remembered(procedure, samples):
-        keyed = {sample.rows.tobytes(): sample for sample in samples}
-        if new := [key for key in keyed if key not in known]:
-            known.update(zip(new, measure(procedure, [keyed[key] for key in new]), strict=True))
-        return [known[key] for key in keyed]
-
-    with patch.object(Procedure, "measure", remembered):
-        return {kind: power(null, law, bootstrap=kind, **options) for kind in ("pivoted", "plain")}
+SAMPLES, REPLICATES, LEVELS = 240, 19, (0.05, 0.1)
+TESTS, SIZES = ("joint", "combined"), (30, 200)
 
 
-def level(
-    null, law, replicates: int, seed: int, *, test: str = "w2", n: int = 100, samples: int = SAMPLES
-) -> dict:
-    # A sample's own bootstrap stops once its p-value must exceed alpha.
-    options = {"n_samples": samples, "n_resamples": replicates, "alpha": 0.25, "rng": seed}
-    found = both_bootstraps(null, law, n=n, tests=test, **options)
-    return {"replicates": replicates, "samples": samples} | {
-        k: rates(v.pvalues[test]) for k, v in found.items()
+def counts(null, law, n, step, test, seed, *, samples=SAMPLES, replicates=REPLICATES, stop=1):
+    """The samples rejected at each level, and those refused. `step` is in standard deviations."""
+    family, law, seeds = as_family(null), as_distribution(law), Seeds.of(seed)
+    # The quartiles' measure of a standard deviation also serves a law that has none.
+    steps = step * stats.iqr(law.sample(100_000, 0), axis=0, scale="normal")
+    engine = Engine(seeds, is_in_turn=True)
+    template = SimulatedNull(build(family, n, law.dim, test), law, replicates, stop, engine)
+    pvalues = []
+    for index in range(samples):
+        x = law.sample(n, seeds[index])
+        x = steps * np.round(x / steps) if step else x
+        with warnings.catch_warnings(action="ignore"):  # each would be a failed replicate's
+            try:
+                pvalues.append(own_pvalue(template, [None] * law.dim, x))
+            except (InputError, ModelError):
+                continue
+    rejected = [int((np.array(pvalues) <= level).sum()) for level in LEVELS]
+    return {"tested": len(pvalues), "refused": samples - len(pvalues), "rejected": rejected}
+
+
+def registered() -> dict:
+    """Every family with its default options, and every copula on ranks under its first name."""
+    copulas = {
+        registry().get("copula", name): name for name in [*registry().providers("copula")][::-1]
+    }
+    on_ranks = partial(get_family, "copula", margins="ranks")
+    return {name: get_family(name) for name in list_families()} | {
+        f"{name} copula on ranks": on_ranks(copula=name) for name in sorted(copulas.values())
     }
 
 
-def _copula(name: str, copula):
-    replicates = ON_ITS_OWN if np.ndim(copula.theta) else ON_A_GRID
-    law = Joint(copula, [stats.norm()] * copula.dim)
-    samples = {("gaussian", 5): 600, ("student", 5): 200}.get((name, copula.dim), SAMPLES)  # slow
-    return partial(level, get_family("copula", copula=name), law, replicates, samples=samples)
+def nearest_member(family):
+    """The family's fit to one fixed sample, which has heavy tails and fairly strong dependence."""
+    x = Joint(Student(0.65, 5), [stats.t(8)] * 2).sample(3000, rng=0)
+    member = estimate(family, x)[0]
+    return family._standardizer.restored(member.reference(), member.frame)
 
 
-def _max_stable(xi: float, dim: int) -> Joint:
-    return Joint(Gumbel(5 / 3, dim), [stats.genextreme(-xi) if xi else stats.gumbel_r()] * dim)
+def _scores(copula):
+    return Joint(copula, [stats.norm()] * 2)
 
 
-def _cases(d: int) -> dict:
-    corr, t = (np.eye(d) + 1) / 2, StudentT(6, np.zeros(d), np.eye(d))
-    return {
-        f"max-stable, theta = 5/3; d = {d}": partial(
-            level, "gumbel-max-stable", _max_stable(0, d), ON_A_GRID
-        ),
-        f"t, df = 6, p = 1; d = {d}": partial(level, "t", t, ON_A_GRID, test="w1"),
-        f"AMH, theta = 0.7; d = {d}": _copula("amh", AMH(0.7, d)),
-        f"Clayton, theta = 2; d = {d}": _copula("clayton", Clayton(2, d)),
-        f"Frank, theta = 5; d = {d}": _copula("frank", Frank(5, d)),
-        f"Gumbel, theta = 2; d = {d}": _copula("gumbel", Gumbel(2, d)),
-        f"Joe, theta = 2; d = {d}": _copula("joe", Joe(2, d)),
-        f"Gaussian, correlations 0.5; d = {d}": _copula("gaussian", Gaussian(corr)),
-        f"Student, correlations 0.5, df = 5; d = {d}": _copula("student", Student(corr, 5)),
-    }
-
-
-POOR = Family(
-    "normal, with a poor scale",
-    lambda params: Normal(np.zeros(3), params["scale"] ** 2 * np.eye(3)),
-    fit=lambda x: {"scale": float(np.median(abs(x[:, 0])) / stats.norm.ppf(0.75))},
-)
-LEVELS = {
-    "poor estimator; d = 3": partial(level, POOR, Normal(np.zeros(3), np.eye(3)), ON_A_GRID, n=60),
-    **_cases(2),
-    **_cases(5),
+CLUSTERS = [Normal([0, 0], [[1, 0.6], [0.6, 1]]), Normal([4, 3], np.eye(2))]
+MAXIMA = get_family("copula", copula="gumbel", margins="genextreme")
+ADDED = {
+    "t, on normal data": ("t", Normal([0, 0], np.eye(2))),
+    "gumbel copula on ranks, at independence": (Gumbel, _scores(Gumbel(1))),
+    "gaussian copula on ranks, correlation 0.95": (Gaussian, _scores(Gaussian(0.95))),
+    "gaussian-mixture, two clusters": ("gaussian-mixture", Mixture(CLUSTERS, [0.6, 0.4])),
+    "gumbel copula with GEV margins": (MAXIMA, Joint(Gumbel(2), [stats.genextreme(-0.1)] * 2)),
+    "expon": (stats.expon, stats.expon(3.3)),
+    "gamma, shape 0.7, loc held": (partial(stats.gamma, loc=0), stats.gamma(0.7)),
+    "lognorm, s = 1.5": (stats.lognorm, stats.lognorm(1.5)),
+    "weibull_min, shape 1.2": (stats.weibull_min, stats.weibull_min(1.2)),
+    "genextreme, xi = 0.2": (stats.genextreme, stats.genextreme(-0.2)),
+    "genpareto, xi = 0.2, loc held": (partial(stats.genpareto, loc=0), stats.genpareto(0.2)),
 }
 
 
-def _gain(seed: int) -> dict:
-    laws = {xi: _max_stable(xi, 5) for xi in (-0.2, -0.1, 0.1, 0.2)}
-    options = {"n": 200, "n_samples": 300, "n_resamples": ON_A_GRID, "rng": seed}
-    found = both_bootstraps("gumbel-max-stable", laws, **options)
-    return {"xi": list(laws)} | {kind: each.rate["w2"].tolist() for kind, each in found.items()}
+@cache
+def cases() -> dict:
+    """The null and the true law of each case."""
+    return {name: (family, nearest_member(family)) for name, family in registered().items()} | ADDED
+
+
+def _level(name, n, step, test, seed):
+    return counts(*cases()[name], n, step, test, seed)
+
+
+def level_cells() -> dict:
+    cells = product([*registered(), *ADDED], SIZES, (0, 0.5), TESTS)
+    return {"; ".join(map(str, cell)): partial(_level, *cell) for cell in cells}
+
+
+def _correlated(d):
+    return Normal(np.zeros(d), 0.7 + 0.3 * np.eye(d))
+
+
+# The null and the true law, by the number of columns.
+ROUNDED = {
+    "normal family": lambda d: ("normal", _correlated(d)),
+    "exponential family": lambda d: (stats.expon, [stats.expon(3.3)] * d),
+    "chi-square(1)": lambda d: ([stats.chi2(1)] * d, [stats.chi2(1)] * d),
+}
+
+
+def _rounded(name, n, d, step, test, seed):
+    return counts(*ROUNDED[name](d), n, step, test, seed, samples=200, replicates=9)
+
+
+def rounding_cells() -> dict:
+    cells = product(ROUNDED, (100, 10_000), (1, 3), (0.001, 0.1, 1), TESTS)
+    # The joint test of 10,000 rows in three columns is too slow for a study.
+    kept = (cell for cell in cells if (*cell[1:3], cell[4]) != (10_000, 3, "joint"))
+    return {"; ".join(map(str, cell)): partial(_rounded, *cell) for cell in kept}
+
+
+MISFITS = {
+    "normal family against t(6); 100; 1": ("normal", stats.t(6), 100),
+    "normal family against gamma(20); 100; 3": ("normal", [stats.gamma(20)] * 3, 100),
+    "normal family against t(60); 10000; 1": ("normal", stats.t(60), 10_000),
+    "exponential law against Weibull(1.2); 100; 1": (stats.expon(), stats.weibull_min(1.2), 100),
+}
+
+
+def _power(name, test, seed):
+    found = (counts(*MISFITS[name], step, test, seed, samples=200) for step in (0, 0.5))
+    return {"power": [each["rejected"][0] / each["tested"] for each in found]}
+
+
+CLEAN = [
+    ("normal", _correlated(3)),
+    ([stats.norm(), stats.expon()], [stats.norm(), stats.expon()]),
+    (stats.logistic, stats.logistic()),
+    (Gumbel(2), _scores(Gumbel(2))),
+    ("gumbel-max-stable", Joint(Gumbel(1.5), [stats.gumbel_r()] * 2)),
+]
+
+
+def _cautions(null, law, seed):
+    """200 samples of every size, exact and rounded, with a few values missing at random."""
+    law, rng, found = as_distribution(law), np.random.default_rng(seed), []
+    for n, decimals, test, _ in product((15, 30, 60, 200, 500), (16, 1), TESTS, range(10)):
+        x = np.where(rng.random((n, law.dim)) < 0.02, np.nan, law.sample(n, rng).round(decimals))
+        with warnings.catch_warnings(action="ignore"):
+            result = gof(
+                x, null, test=test, nan_policy="omit", n_resamples=19, early_stop=1, rng=rng
+            )
+        found.append(result.cautions)
+    return {"tested": len(found), "cautions": [each[0] for each in found if each]}
 
 
 if __name__ == "__main__":
-    main({"gain": {"max-stable; d = 5": _gain}, "level": LEVELS})
+    powers = product(MISFITS, TESTS)
+    studies = {
+        "cautions": {f"clean {k}": partial(_cautions, *case) for k, case in enumerate(CLEAN)},
+        "rounding_power": {"; ".join(cell): partial(_power, *cell) for cell in powers},
+        "rounding": rounding_cells(),
+        "level": level_cells(),
+    }
+    main(studies, in_processes=True)

@@ -1,11 +1,13 @@
 """What the studies share: named cases, whose results are stored one by one."""
 
 import json
+import multiprocessing
 import sys
 import time
 import warnings
 import zlib
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -21,26 +23,31 @@ def load(study: str) -> dict[str, dict]:
     return json.loads(path.read_text()) if path.exists() else {}
 
 
-def run(study: str, cases: Mapping[str, Callable[[int], dict]]) -> None:
+def _timed(name: str, case: Callable[[int], dict]) -> dict:
+    start = time.process_time()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = case(zlib.crc32(name.encode()))
+    found["warnings"] = sorted({str(warning.message) for warning in caught})
+    return found | {"cpu_seconds": round(time.process_time() - start)}
+
+
+def run(study: str, cases: Mapping[str, Callable[[int], dict]], mapper: Callable = map) -> None:
     """Run the cases that are not stored yet. Each is a function of a seed that its name fixes."""
-    for name, case in cases.items():
-        if name in load(study):
-            continue
-        start = time.process_time()
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            found = case(zlib.crc32(name.encode()))
-        found["warnings"] = sorted({str(warning.message) for warning in caught})
-        found["cpu_seconds"] = round(time.process_time() - start)
+    names = [name for name in cases if name not in load(study)]
+    for name, found in zip(names, mapper(_timed, names, map(cases.get, names)), strict=True):
         stored = load(study) | {name: found}
         lines = (f" {json.dumps(key)}: {json.dumps(stored[key])}" for key in cases if key in stored)
         (RESULTS / f"{study}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
         print(name, found, flush=True)
 
 
-def main(studies: Mapping[str, Mapping[str, Callable[[int], dict]]]) -> None:
+def main(
+    studies: Mapping[str, Mapping[str, Callable[[int], dict]]], *, in_processes: bool = False
+) -> None:
     """Run the studies that the command line names, or all."""
-    for study in sys.argv[1:] or studies:
-        run(study, studies[study])
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        for study in sys.argv[1:] or studies:
+            run(study, studies[study], pool.map if in_processes else map)
 
 
 def rates(pvalues: np.ndarray, levels: Iterable[float] = (0.05, 0.1, 0.25)) -> list[float]:

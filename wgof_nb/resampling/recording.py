@@ -6,7 +6,7 @@
 __all__ = ['Outline', 'spread', 'RoundingCopied', 'TiesCopied']
 
 # %% ../../nbs/api/resampling/recording.ipynb #ae44c87c
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,21 +52,18 @@ class Outline:
         return float(abs(special.ndtr(theirs) - special.ndtr(self.scores)).max())
 
 # %% ../../nbs/api/resampling/recording.ipynb #40b4aba0
-def _turns(cells: FloatArray) -> FloatArray:
-    """Each row's place among those in its cell, counted from the middle one."""
-    order = np.argsort(cells, kind="stable")
+_SEED = 20210322
+
+
+def _levels(cells: FloatArray, rng: np.random.Generator) -> FloatArray:
+    order = np.argsort(cells + rng.random(len(cells)) / 2)
     starts = np.flatnonzero(np.diff(cells[order], prepend=-np.inf))
-    counts, turns = np.diff(starts, append=len(cells)), np.empty(len(cells))
-    turns[order] = np.arange(len(cells)) - np.repeat(starts + (counts - 1) / 2, counts)
-    return turns
-
-
-def _levels(turns: FloatArray, stream: int) -> FloatArray:
-    # These are the metallic means, whose multiples spread most evenly; the first is the golden.
-    return np.asarray((0.5 + turns * (np.hypot(stream + 1, 2) - stream - 1) / 2) % 1)
+    counts, levels = np.diff(starts, append=len(cells)), np.empty(len(cells))
+    levels[order] = (np.arange(len(cells)) + 0.5 - starts.repeat(counts)) / counts.repeat(counts)
+    return levels
 
 # %% ../../nbs/api/resampling/recording.ipynb #7c83f3a6
-_SWEEPS = 3  # after a first one, in which the columns are taken as independent
+_SWEEPS = 4  # enough for a correlation of 0.95 within a step of one standard deviation
 
 
 def _cut_normal(low: FloatArray, high: FloatArray, levels: FloatArray) -> FloatArray:
@@ -76,28 +73,33 @@ def _cut_normal(low: FloatArray, high: FloatArray, levels: FloatArray) -> FloatA
     return np.asarray(found.clip(low, high))
 
 
+def _by_law(
+    lines: FloatArray, grids: dict[int, Grid], levels: dict[int, FloatArray], law: Outline
+) -> Iterator[FloatArray]:
+    ends = {j: law.score(j, g.values(lines[j] + [[-0.5], [0.5]])) for j, g in grids.items()}
+    z = [ends[j].mean(axis=0) if j in ends else law.score(j, line) for j, line in enumerate(lines)]
+    scores, rng = np.array(z), np.random.default_rng([_SEED, 1])
+    for left in reversed(range(_SWEEPS if len(lines) > 1 else 1)):
+        for j, (low, high) in ends.items():
+            row = law.precision[j]
+            mean, unit = scores[j] - row @ scores / row[j], row[j] ** -0.5
+            own = rng.random(len(low)) if left else levels[j]
+            scores[j] = mean + unit * _cut_normal((low - mean) / unit, (high - mean) / unit, own)
+    for j, (low, high) in ends.items():
+        inwards = grids[j].values(lines[j] - np.sign(low) * levels[j] / 2)
+        yield np.where(low < high, np.interp(scores[j], law.scores, law.quantiles[j]), inwards)
+
+
 def spread(x: FloatArray, grids: Sequence[Grid | None], law: Outline | None) -> FloatArray:
     """`x`, with each value moved within its cell by `law`, or else evenly."""
+    rounded, rng = {j: grid for j, grid in enumerate(grids) if grid}, np.random.default_rng(_SEED)
     lines = np.array([g.cells(line) if g else line for g, line in zip(grids, x.T, strict=True)])
+    # With the rows in order of their values, the result depends on the data alone.
     order, found = np.lexsort(lines), np.empty(x.shape)
-    lines, rounded = lines[:, order], {j: grid for j, grid in enumerate(grids) if grid}
-    turns = {j: _turns(lines[j]) for j in rounded}
-    if law is None:
-        for j, grid in rounded.items():
-            lines[j] = grid.values(lines[j] + _levels(turns[j], j) - 0.5)
-        found[order] = lines.T
-        return found
-    ends = {j: law.score(j, g.values(lines[j] + [[-0.5], [0.5]])) for j, g in rounded.items()}
-    z = np.array([law.score(j, line) for j, line in enumerate(lines)])
-    for sweep in range(1 + _SWEEPS * (len(z) > 1)):
-        for j, (low, high) in ends.items():
-            row = law.precision[j] if sweep else np.eye(len(z))[j]
-            mean, unit = z[j] - row @ z / row[j], row[j] ** -0.5
-            levels = _levels(turns[j], sweep * len(z) + j)
-            z[j] = mean + unit * _cut_normal((low - mean) / unit, (high - mean) / unit, levels)
-    for j, (low, high) in ends.items():
-        inwards = rounded[j].values(lines[j] - np.sign(low) * _levels(turns[j], j) / 2)
-        lines[j] = np.where(low < high, np.interp(z[j], law.scores, law.quantiles[j]), inwards)
+    lines = lines[:, order]
+    levels = {j: _levels(lines[j], rng) for j in rounded}
+    evenly = (grid.values(lines[j] + levels[j] - 0.5) for j, grid in rounded.items())
+    lines[list(rounded)] = list(_by_law(lines, rounded, levels, law) if law else evenly)
     found[order] = lines.T
     return found
 
