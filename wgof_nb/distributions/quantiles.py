@@ -41,9 +41,17 @@ class Univariate:
         return cls(law.logpdf, law.cdf, sf, ppf, isf, (start, end), median, upper - lower)
 
 # %% ../../nbs/api/distributions/quantiles.ipynb #68c2119f
+def _far_log_density(law: Univariate, x: FloatArray) -> FloatArray:
+    try:
+        return np.asarray(law.logpdf(x))
+    except OverflowError:  # some of scipy's formulas raise it, far out in a light tail
+        return np.append(_far_log_density(law, x[:-1]), np.nan)
+
+
 def _one_tail_index(law: Univariate, direction: int) -> float:
     with np.errstate(all="ignore"):
-        log_density = law.logpdf(law.median + direction * law.spread * np.logspace(0, 12, 13))
+        far = law.median + direction * law.spread * np.logspace(0, 12, 13)
+        log_density = _far_log_density(law, far)
         indices = -np.diff(log_density) / math.log(10) - 1
         drift = np.abs(np.diff(indices) / indices[1:])
     settled = (drift < 0.02) & (indices[1:] > 0)

@@ -6,7 +6,6 @@
 __all__ = ['Surface', 'ByQuartiles', 'ByTails']
 
 # %% ../../nbs/api/families/surfaces.ipynb #2067ae72
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,7 +18,17 @@ from .templates import Template
 from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/families/surfaces.ipynb #05596c29
-_SHAPE_BOUND = math.log(1e6)  # beyond it, scipy's densities lose the digits that a search needs
+_SHAPE_RANGE = (1e-6, 1e6)  # beyond it, scipy's densities lose the digits that a search needs
+# These formulas overflow much sooner, and by then the laws are all but at their limits.
+_NARROWER_RANGES = {
+    ("crystalball", "m"): (1, 50),
+    ("dpareto_lognorm", "a"): (0.01, 100),
+    ("dpareto_lognorm", "b"): (0.01, 100),
+    ("dpareto_lognorm", "s"): (0.01, 100),
+    ("norminvgauss", "a"): (1e-6, 100),
+    ("powerlognorm", "c"): (0.03, 1e6),
+    ("powernorm", "c"): (0.03, 1e6),
+}
 _BLOCK_CELLS = 2**20
 
 
@@ -48,9 +57,8 @@ class Surface:
         for name, is_positive, column in zip(
             names, self.outline.is_positive, columns, strict=False
         ):
-            found[name] = (
-                np.exp(column.clip(-_SHAPE_BOUND, _SHAPE_BOUND)) if is_positive else column
-            )
+            bounds = np.log(_NARROWER_RANGES.get((self.template.law.name, name), _SHAPE_RANGE))
+            found[name] = np.exp(column.clip(*bounds)) if is_positive else column
         shapes = [found[name] for name in self.template.names[:-2]]
         return found | (self.place(shapes, columns[len(names) :]) if self.free else {})
 

@@ -143,22 +143,13 @@ def _check_can_be_fitted(template: Template) -> None:
 # %% ../../nbs/api/families/templates.ipynb #1dbd473b
 def caution_about(choice: Any) -> str | None:
     """What to tell someone who gives `choice` as the law of a column."""
-    if isinstance(choice, stats.rv_continuous):
-        if is_unfrozen(choice) and not (choice.shapes or is_scipys(choice)):
-            return (
-                f"The law {type(choice).__name__} is not frozen, so its location and scale were "
-                "fitted to the data. To test the law as it stands, call it, as in law(). If you "
-                'mean the family, pass get_family("scipy", margins=law).'
-            )
-    elif getattr(getattr(choice, "dist", None), "name", None) in _CIRCULAR:
-        name, held = choice.dist.name, dict(Template.of(choice).held)
-        if held["loc"]:
-            low, high = (held["loc"] + held["scale"] * end for end in _CIRCULAR[name])
-            return (
-                f"{name} is a law on the circle, and is tested as one on the line from {low:.4g} to "
-                f"{high:.4g}. The angles must be given in that range, which scipy's own draws are not."
-            )
-    return None
+    if isinstance(choice, partial) or not is_unfrozen(choice) or choice.shapes or is_scipys(choice):
+        return None
+    return (
+        f"The law {type(choice).__name__} is not frozen, so its location and scale were fitted to "
+        "the data. To test the law as it stands, call it, as in law(). If you mean the family, "
+        'pass get_family("scipy", margins=law).'
+    )
 
 # %% ../../nbs/api/families/templates.ipynb #9459bf72
 _Margin = TypeVar("_Margin")
