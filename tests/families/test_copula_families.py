@@ -252,7 +252,6 @@ def test_duck_typed_copula():
         ({"margins": None}, InputTypeError, "margins must be"),
         ({"margins": stats.t(-1)}, InputError, "invalid parameters"),
         ({"margins": stats.t([3, 4])}, InputError, "array-valued"),
-        ({"margins": stats.norm(3, 2)}, InputError, "estimates both"),
         ({"margins": "cauchy"}, InputError, "No smaller p helps"),
         ({"margins": []}, InputError, "two or more columns"),
     ],

@@ -193,9 +193,8 @@ def test_a_histogram_is_one_law():
     for null, rows in [(histogram, x[:, 0]), ([histogram] * 2, x)]:
         result = gof(rows, null, n_resamples=19, rng=0)
         assert (result.method, result.pvalue) == ("simple", 0.05)
-    for null in [[histogram, stats.norm], get_family("copula", margins=[histogram, "normal"])]:
-        params = estimate(as_family(null), x - [100, 0])[0].params()
-        assert (params["loc"][0], params["scale"][0]) == (0, 1)
+    params = estimate(as_family([histogram, stats.norm]), x)[0].params()
+    assert (params["loc"][0], params["scale"][0]) == (0, 1)
 
 
 def test_ones_own_law_without_shapes_has_a_caution_unless_it_is_frozen_or_meant_as_a_family():

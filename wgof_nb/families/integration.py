@@ -44,9 +44,11 @@ class _Line:
         return mean, deviation
 
     def _by_edges(self, both: Any, low: Any, high: Any, neither: Any) -> FloatArray:
-        return np.where(
-            self.has_low, np.where(self.has_high, both, low), np.where(self.has_high, high, neither)
+        with_low, without = (
+            np.where(self.has_high, both, low),
+            np.where(self.has_high, high, neither),
         )
+        return np.asarray(np.where(self.has_low, with_low, without))
 
     def z(self, y: FloatArray) -> FloatArray:
         between = self.low + (self.high - self.low) * special.expit(y)

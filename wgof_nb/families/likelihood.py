@@ -40,7 +40,7 @@ def _best_starts(
 
 
 def _stopping_short(surface: Surface, positions: FloatArray) -> FloatArray:
-    """Heights, but a step that leaves the support may only be halved before scipy's search takes over.
+    """Heights, but a step that leaves the support is only halved once, and then the climb ends.
 
     Stored calibrations of laws without any shape record the estimates that this gives.
     """
@@ -95,7 +95,7 @@ def _rise_at_edges(template: Template, found: Estimate) -> FloatArray:
     law, shapes = template.law, [found[name] for name in template.names[:-2]]
     rises = np.full(2, -np.inf)
     for side in np.flatnonzero(outline(template).has_free_edge & np.isfinite(support(law, shapes))):
-        z = rough_quantiles(law, side, _DEEP_LEVELS, shapes)
+        z = rough_quantiles(law, int(side), _DEEP_LEVELS, shapes)
         near, nearer = standard(law, "_logpdf", z, shapes)[0]
         rises[side] = np.inf if nearer == np.inf else nearer - near
     return rises

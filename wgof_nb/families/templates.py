@@ -69,7 +69,7 @@ class Template:
         """Read a user's choice."""
         choice = _from_text(choice) if isinstance(choice, str) else choice
         if isinstance(choice, stats.rv_histogram):
-            choice = partial(choice, loc=0, scale=1)
+            choice = choice()
         if is_frozen := isinstance(getattr(choice, "dist", None), stats.rv_continuous):
             Margin(choice)  # checks its parameters
             law, arguments, keywords = choice.dist, choice.args, choice.kwds
@@ -137,7 +137,7 @@ def _check_can_be_fitted(template: Template) -> None:
     if name in _UNFIT_SHAPES and template.free_shapes:
         raise InputError(
             f"{name} cannot be fitted: {_UNFIT_SHAPES[name]}. Test one law, as in "
-            f"stats.{name}({template.law.shapes}), or use parametric_family with your own estimator."
+            f"stats.{name}({template.law.shapes}), or give parametric_family your estimator."
         )
 
 # %% ../../nbs/api/families/templates.ipynb #1dbd473b
