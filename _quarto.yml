@@ -145,6 +145,7 @@ website:
           - section: Simulation
             contents:
               - api/simulation/parcel.ipynb
+              - api/simulation/threads.ipynb
               - api/simulation/engine.ipynb
               - api/simulation/replicates.ipynb
               - api/simulation/pvalues.ipynb
@@ -229,6 +230,7 @@ website:
               - api/studies/power.ipynb
           - section: Tables
             contents:
+              - api/tables/limits.ipynb
               - api/tables/decoding.ipynb
               - api/tables/cells.ipynb
               - api/tables/records.ipynb
@@ -236,8 +238,10 @@ website:
               - api/tables/layout.ipynb
               - api/tables/columns.ipynb
               - api/tables/typed.ipynb
+              - api/tables/archive.ipynb
               - api/tables/sheets.ipynb
               - api/tables/workbook.ipynb
+              - api/tables/schema.ipynb
               - api/tables/parquet.ipynb
               - api/tables/formats.ipynb
           - api/cli/command.ipynb

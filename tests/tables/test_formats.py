@@ -2,8 +2,11 @@
 
 import gzip
 import io
+import json
 import re
+import subprocess
 import sys
+import tracemalloc
 import zipfile
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -20,7 +23,7 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 from wgof_nb.errors import InputError
-from wgof_nb.tables import formats, sheets, typed
+from wgof_nb.tables import archive, formats, limits, typed
 from wgof_nb.tables.cells import to_number
 from wgof_nb.tables.formats import read_file
 from wgof_nb.tables.layout import Format
@@ -57,7 +60,7 @@ def rewritten(data, pattern, replacement):
         changes = 0
         for name in old.namelist():
             part, count = re.subn(pattern, replacement, old.read(name))
-            new.writestr(name, part)
+            new.writestr(re.sub(pattern, replacement, name.encode()).decode(), part)
             changes += count
     assert changes
     return saved.getvalue()
@@ -132,14 +135,19 @@ def test_a_format_does_not_change_a_value():
     [
         ("Order date", [45300, 45100.5, 45900], True),
         ("t", [45300 + k for k in range(28) if k % 7 < 5], True),
+        ("timestamp", [1_700_000_000, 1_650_000_123, 1_710_500_007], True),
+        ("t", [1_700_000_000_000 + 60_000 * k for k in range(9)], True),
         ("day", [3, 17, 8], False),
+        ("pay per month", [31000, 42500, 29000], False),
         ("income", [31000, 42500, 43000, 44100, 48000, 48900, 51000, 53700], False),
         ("income", [31000, 42500] * 10, False),
     ],
 )
 def test_dates_that_lost_their_format(name, values, are_dates):
-    table = read(workbook([[name, "y"], *([value, 0.5] for value in values)]))
-    assert table.names == (["y"] if are_dates else [name, "y"])
+    frame = pd.DataFrame({name: values, "y": 0.5})
+    text = frame.to_csv(sep=";", decimal=",", index=False).encode()
+    for data in (workbook([[name, "y"], *frame.to_numpy()]), text, frame.to_parquet()):
+        assert read(data).names == (["y"] if are_dates else [name, "y"])
 
 
 def test_merged_titles_and_names():
@@ -323,18 +331,18 @@ def test_a_refusal_names_its_cause(data, flags, message):
 
 
 def test_an_archive_is_not_a_workbook():
-    with zipfile.ZipFile(saved := io.BytesIO(), "w") as archive:
-        archive.writestr("table.csv", "x\n0.5\n")
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as zipped:
+        zipped.writestr("table.csv", "x\n0.5\n")
     with pytest.raises(InputError, match="zip archive"):
         read(saved.getvalue())
 
 
 def test_the_limits_apply_to_what_a_file_unpacks_to(monkeypatch):
-    monkeypatch.setattr(typed, "MOST_CELLS", 5)
+    monkeypatch.setattr(limits, "MOST_CELLS", 5)
     for data in (workbook(), FRAME.to_parquet()):
         with pytest.raises(InputError, match="cells, and the limit is 5"):
             read(data)
-    for module in (formats, sheets):
+    for module in (formats, archive):
         monkeypatch.setattr(module, "MOST_BYTES", 10_000)
     # The gzip file has no end, so reading all of it would give another error.
     for data in (workbook(), gzip.compress(b"0.5\n" * 1_000_000)[:-8]):
@@ -350,3 +358,157 @@ def test_without_the_extra_the_error_says_what_to_install(monkeypatch):
         with pytest.raises(InputError, match=r"wgof_nb\[formats\].*pip install openpyxl pyarrow"):
             read(data)
     assert read(gzip.compress(b"x\n0.5\n")).values.tolist() == [[0.5]]
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        {"total_function": "count", "total_value": 3},
+        {"total_function": "=MEDIAN([y])", "total_value": 1.234e-5},
+        {"total_function": "sum"},  # with no stored value
+        {"total_string": "all"},
+    ],
+)
+@pytest.mark.parametrize("corner", [(0, 0), (2, 1)])
+def test_the_totals_of_an_excel_table_are_left_out(total, corner):
+    def edit(sheet, _):
+        columns = [{"header": name, **total} for name in "xy"]
+        options = {"data": XY, "columns": columns, "total_row": True}
+        sheet.add_table(*corner, corner[0] + 4, corner[1] + 1, options)
+
+    assert_xy(read(workbook([], edit)), f"{corner[0] + 5}, the totals of the table 'Table1'")
+
+
+def test_an_excel_table_whose_totals_are_switched_off_keeps_its_last_row():
+    options = {"data": XY, "columns": [{"header": "x"}, {"header": "y"}]}
+    data = workbook([], lambda sheet, _: sheet.add_table("A1:B4", options))
+    assert_xy(read(rewritten(data, rb'totalsRowShown="0"', b'totalsRowShown="1"')))
+
+
+@pytest.mark.parametrize("part", [b"workbook", b"styles", b"sharedStrings", b"sheet1"])
+def test_the_parts_of_a_workbook_may_have_any_name(part):
+    def renamed(data):
+        return rewritten(data, part + rb"\.xml", part + b"2.xml")
+
+    days = [date(1931, 1, 1), date(2024, 5, 9), date(1999, 3, 2)]
+    assert_xy(read(renamed(workbook(beside(days)))), "'z' (text or dates")
+    with pytest.raises(InputError, match="no stored value"):
+        read(renamed(workbook(edit=lambda sheet, _: sheet.write("B3", "=A3*2"))))
+
+
+def read_within(megabytes, data):
+    """Python's own allocations are the large ones, when a reader expands what it should not."""
+    read(workbook()), read(FRAME.to_parquet())  # the libraries' imports do not count
+    tracemalloc.start()
+    try:
+        table = read(data)
+        assert tracemalloc.get_traced_memory()[1] < megabytes * 1e6
+    finally:
+        tracemalloc.stop()
+    return table
+
+
+@pytest.mark.parametrize(
+    "ranges",
+    [
+        b'<mergeCells><mergeCell ref="D1:XFD1048576"/></mergeCells>',
+        b'<mergeCells><mergeCell ref="C1:C1048576"/></mergeCells>',
+        b'<hyperlinks><hyperlink ref="D1:H1048576" location="A1"/></hyperlinks>',
+    ],
+)
+def test_a_range_to_the_end_of_the_sheet_is_not_filled_in(ranges):
+    data = workbook(beside([None] * 3))
+    assert_xy(read_within(20, rewritten(data, b"</sheetData>", b"</sheetData>" + ranges)))
+
+
+def test_a_value_that_a_merged_cell_covers_is_not_read():
+    merge = b'</sheetData><mergeCells><mergeCell ref="A1:B1"/></mergeCells>'
+    data = rewritten(workbook([["Survey", 7], *ROWS]), b"</sheetData>", merge)
+    assert_xy(read(data), "starting with 'Survey'.")
+
+
+def test_a_long_text_that_a_sheet_repeats_is_not_copied():
+    rows = [["x", "note"], *([k + 0.5, "word " * 6000] for k in range(3000))]
+    table = read_within(80, workbook(rows))  # the copies alone would take 90 MB
+    assert table.values[:, 0].tolist() == [k + 0.5 for k in range(3000)]
+
+
+def parquet_of(table, **options):
+    parquet.write_table(table, saved := io.BytesIO(), **options)
+    return saved.getvalue()
+
+
+TEXT_ENCODINGS = [
+    {},
+    *(
+        {"use_dictionary": False, "column_encoding": {"z": name}}
+        for name in ("PLAIN", "DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY")
+    ),
+]
+
+
+@pytest.mark.parametrize("encoding", TEXT_ENCODINGS)
+def test_a_long_text_that_parquet_repeats_is_not_expanded(encoding):
+    x = np.arange(2000) + 0.5
+    table = pa.table({"x": x, "z": ["word " * 5000] * len(x)})
+    found = read_within(10, parquet_of(table, compression="zstd", **encoding))
+    assert (found.names, found.values[:, 0].tolist()) == (["x"], x.tolist())
+    assert "Left out 'z' (" in found.notes[-1]
+
+
+@pytest.mark.parametrize("encoding", TEXT_ENCODINGS)
+def test_parquet_columns_are_found_after_nested_ones_and_across_row_groups(encoding):
+    x = np.random.default_rng(0).integers(50, size=300) / 4
+    nested = [{"a": 1.5, "b": [{"c": 2.5, "d": "3"}]}] * len(x)
+    pairs = pa.array([[("k", 1.5)]] * len(x), pa.map_(pa.string(), pa.float64()))
+    table = pa.table([nested, x, pairs, list(map(str, -x)), 2 * x], names=[*"nxmzx"])
+    found = read(parquet_of(table, row_group_size=140, **encoding), first_line=3)
+    np.testing.assert_array_equal(found.values, np.outer(x[2:], [1, -1, 2]))
+
+
+READ_WITHOUT_PANDAS = """
+import sys
+sys.modules["pandas"] = None
+from wgof_nb.tables.formats import read_file
+from wgof_nb.tables.layout import Format
+print(*read_file(sys.stdin.buffer.read(), Format()).notes)
+"""
+
+
+def test_periods_are_left_out_whether_or_not_pandas_is_loaded():
+    months = pd.PeriodIndex(["2024-01", "2019-07", "2031-03"], freq="M")
+    data = FRAME.assign(z=months, span=pd.interval_range(0, 3)).to_parquet()
+    said = "Left out 'z' (of type pandas.period), 'span' (of type pandas.interval)."
+    assert_xy(read(data), said)
+    with pytest.raises(InputError, match=r"its type is pandas\.period"):
+        read(data, columns=["z"])
+    command = [sys.executable, "-c", READ_WITHOUT_PANDAS]
+    assert said in subprocess.run(command, input=data, stdout=subprocess.PIPE).stdout.decode()
+
+
+def pandas_record(kind):
+    return {"pandas": json.dumps({"columns": [{"name": "z", "numpy_type": kind}]})}
+
+
+def spark_record(kind):
+    record = {"type": "struct", "fields": [{"name": "z", "type": kind}]}
+    return {"org.apache.spark.sql.parquet.row.metadata": json.dumps(record)}
+
+
+@pytest.mark.parametrize(
+    ("of_field", "of_table", "kind"),
+    [
+        ({"ARROW:extension:name": "arrow.r.vctrs"}, None, "arrow.r.vctrs"),
+        (None, pandas_record("period[M]"), "period[M]"),
+        (None, pandas_record("timedelta64[ns]"), "timedelta64[ns]"),
+        (None, spark_record("interval year to month"), "interval year to month"),
+    ],
+)
+def test_integers_that_stand_for_something_else_are_tested_only_on_request(
+    of_field, of_table, kind
+):
+    z = pa.field("z", pa.int64(), metadata=of_field)
+    schema = pa.schema([("x", pa.float64()), ("y", pa.float64()), z], of_table)
+    data = parquet_of(pa.table([FRAME["x"], FRAME["y"], [648, 594, 734]], schema=schema))
+    assert_xy(read(data), f"'z' (of type {kind})")
+    assert read(data, columns=["z"]).values[:, 0].tolist() == [648, 594, 734]

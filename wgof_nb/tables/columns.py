@@ -28,8 +28,10 @@ from wgof_nb.tables.cells import (
     shown_mark,
     to_numbers,
 )
-from .decoding import decode_lines
-from .layout import Format, Grid, Traits
+from .decoding import decode_text
+from .layout import Format, Grid, Traits, declared_delimiter
+from .limits import check_text
+from .records import DELIMITERS
 
 # %% ../../nbs/api/tables/columns.ipynb #5c68a732
 @dataclass(frozen=True)
@@ -78,6 +80,31 @@ def _find_column(wanted: str, written: list[str], names: list[str]) -> int:
         )
     return found.pop() if found else names.index(check_choice("column", name, names))
 
+# %% ../../nbs/api/tables/columns.ipynb #00d4fcfa
+_DAYS, _SECONDS = (18_264, 54_789), (6.3e8, 2.5e9)  # from 1950 and from 1990, to 2050
+_CALENDARS = [_DAYS, *(np.multiply(_SECONDS, 1000.0**power) for power in range(4))]
+# "day" and "month" must stand alone, since they also end "income per month".
+_DATE_NAME = re.compile(r"(?<![a-z])(date|datetime|datum|fecha|timestamp)(?![a-z])|^(day|month)$")
+# Trading days advance by 1 to 5 days, and months by 28 to 31.
+_MOST_KINDS_OF_STEP = 5
+
+
+def _as_counts_of_time(cells: list[str]) -> FloatArray | None:
+    values = to_numbers(cells, shown_mark(cells[:100]) or ".")
+    values = values[~np.isnan(values)]
+    fits = any(((first <= values) & (values <= last)).all() for first, last in _CALENDARS)
+    return values if fits else None
+
+
+def _are_bare_dates(name: str, cells: list[str]) -> bool:
+    # The first cells spare most columns a second conversion.
+    if _as_counts_of_time(cells[:5]) is None or (values := _as_counts_of_time(cells)) is None:
+        return False
+    steps = np.unique(np.diff(values).round(6))
+    is_regular = 0 < len(steps) <= min(_MOST_KINDS_OF_STEP, len(values) // 4)
+    is_ordered = (steps > 0).all() or (steps < 0).all()
+    return bool(values.size and (_DATE_NAME.search(name.lower()) or (is_regular and is_ordered)))
+
 # %% ../../nbs/api/tables/columns.ipynb #45490d2e
 _YEAR, _MONTH, _DAY = r"(19|20)\d\d", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
 _COMPACT_DATE = re.compile(rf"\s*({_YEAR}{_MONTH}{_DAY}|{_MONTH}\.{_YEAR})\s*")
@@ -104,6 +131,8 @@ def _why_left_out(grid: Grid, column: int) -> str | None:
             "The first column has no name, and may hold row labels or data. Choose the columns "
             "to test with --columns."
         )
+    if _are_bare_dates(grid.names[column] if grid.names else "", cells):
+        return "dates as counts of days or seconds"
     if _counts_rows(cells):
         return "it counts the rows"
     return "dates" if all(map(_COMPACT_DATE.fullmatch, cells)) else None
@@ -138,10 +167,11 @@ def _where(grid: Grid, name: str, column: int, row: int) -> str:
     return f"Line {grid.line(row)}, column {name!r}: {quote(grid.columns[column][row])}"
 
 
-def _decimal_mark(grid: Grid, name: str, column: int, shown: dict[int, str | None]) -> str:
-    cells, marks = grid.columns[column], set(shown.values()) - {None}
-    mark = shown[column] or (marks.pop() if len(marks) == 1 else None)
-    no_commas = "," not in shown.values() and grid.delimiter != ";"
+def _decimal_mark(grid: Grid, name: str, column: int, own: str | None, marks: set[str]) -> str:
+    """`own` is the mark that this column shows, and `marks` those that any column does."""
+    cells = grid.columns[column]
+    mark = own or (min(marks) if len(marks) == 1 else None)
+    no_commas = "," not in marks and grid.delimiter != ";"
     if not mark and no_commas and (grid.delimiter == "," or not any(map(is_whole, cells))):
         mark = "."
     suspects = OTHER_MARK[mark] if mark else ".,"
@@ -228,7 +258,8 @@ def to_table(
             raise InputError(f"Column {names[column]!r}: {traits.fault}")
         notes += [f"Column {names[column]!r}: {remark}." for remark in traits.remarks]
     shown = {column: shown_mark(grid.columns[column]) for column in chosen}
-    marks = {i: form.decimal or _decimal_mark(grid, names[i], i, shown) for i in chosen}
+    seen = set(filter(None, shown.values()))
+    marks = {i: form.decimal or _decimal_mark(grid, names[i], i, shown[i], seen) for i in chosen}
     if "," in marks.values():
         notes.append("Read commas as decimal marks.")
     values = np.column_stack([_convert(grid, names[i], i, marks[i]) for i in chosen])
@@ -244,5 +275,8 @@ def read_table(
 ) -> Table:
     """Internal: the table in this text, or an `InputError` that says where and why not."""
     notes: list[str] = []
-    grid = find_grid_quickly(decode_lines(data, form.encoding, notes), form, notes)
+    text = decode_text(data, form.encoding, notes)
+    delimiter = form.delimiter or declared_delimiter(text)
+    check_text(text, [delimiter] if delimiter else list(DELIMITERS.values()))
+    grid = find_grid_quickly(text.splitlines(keepends=True), form, notes)
     return to_table(grid, form, notes, columns, nan_policy)

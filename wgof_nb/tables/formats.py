@@ -13,8 +13,8 @@ from collections.abc import Sequence
 
 from ..errors import InputError
 from .columns import Table, read_table, to_table
-from .decoding import MOST_BYTES, too_large
 from .layout import Format
+from .limits import MOST_BYTES, too_large
 from .parquet import parquet_grid
 from .sheets import open_sheet
 from .workbook import sheet_grid
@@ -66,7 +66,7 @@ def read_file(
     for_text: dict[str, object] = {"--delimiter": form.delimiter, "--encoding": form.encoding}
     if data.startswith(_ZIP):
         _refuse_flags("not text", for_text)
-        found = open_sheet(data, sheet, notes)
+        found = open_sheet(data, sheet, notes, is_whole=not (form.first_line or form.last_line))
         try:
             return to_table(sheet_grid(found, form, notes), form, notes, columns, nan_policy)
         except InputError as error:

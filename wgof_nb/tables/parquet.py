@@ -7,70 +7,108 @@ __all__ = ['parquet_grid']
 
 # %% ../../nbs/api/tables/parquet.ipynb #ced88242
 import io
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate, chain, islice
 from typing import Any
 
 from ..errors import InputError
 from .layout import Format, Grid, Traits
+from .limits import MOST_COLUMNS, check_cells, too_wide
 from .records import Records
-from .typed import as_cell, check_size, library_reading, text_remarks
+from .schema import read_traits, stored_type
+from .typed import LONGEST_TEXT, as_cell, library_reading, text_remarks
 
 # %% ../../nbs/api/tables/parquet.ipynb #48c00bd6
-def _load(data: bytes) -> Any:
+def _open(data: bytes, **options: Any) -> Any:
     from pyarrow import parquet
 
-    file = parquet.ParquetFile(io.BytesIO(data), page_checksum_verification=True)
-    groups = map(file.metadata.row_group, range(file.num_row_groups))
-    check_size(
-        sum(group.column(i).num_values for group in groups for i in range(group.num_columns))
-    )
-    return file.read(use_threads=False)
+    try:
+        # The schema is a list of the columns, after an entry for the table.
+        file = parquet.ParquetFile(
+            io.BytesIO(data),
+            thrift_container_size_limit=MOST_COLUMNS + 1,
+            page_checksum_verification=True,
+            **options,
+        )
+    except OSError as error:
+        if "Exceeded size limit" in str(error):
+            raise too_wide() from error
+        raise
+    check_cells(file.metadata.num_rows * len(file.schema_arrow))
+    return file
 
 # %% ../../nbs/api/tables/parquet.ipynb #70242988
-_NUMBERS_OR_TEXT = (
-    "integer",
-    "floating",
-    "decimal",
-    "string",
-    "large_string",
-    "string_view",
-    "null",
-)
+def _count_stored(kind: Any) -> int:
+    kind = stored_type(kind)
+    return sum(_count_stored(kind.field(i).type) for i in range(kind.num_fields)) or 1
 
 
-def _pandas_labels(schema: Any) -> dict[str, str]:
-    """Only pandas' own record shows an index, or categories that are numbers."""
-    record = schema.pandas_metadata or {}
-    columns = (c for c in record.get("columns", []) if c.get("pandas_type") == "categorical")
-    labels = {column.get("field_name", column["name"]): "categories" for column in columns}
-    # An index that only counts the rows is described by a dictionary, and has no column.
-    index = (name for name in record.get("index_columns", []) if isinstance(name, str))
-    return labels | dict.fromkeys(index, "the index of a pandas frame")
+def _positions(schema: Any) -> list[int]:
+    return list(accumulate((_count_stored(field.type) for field in schema), initial=0))[:-1]
+
+# %% ../../nbs/api/tables/parquet.ipynb #65980ac6
+_FEW_ROWS = 128
+_HARMLESS_BYTES = 1_000_000
 
 
-def _read_column(column: Any, label: str | None) -> tuple[list[str], Traits]:
-    from pyarrow import types
+def _unpack(file: Any, as_dictionaries: Any, position: int) -> list[Any] | None:
+    """A column, in pieces; `None` if it is long text."""
+    footer = file.metadata
+    groups = range(footer.num_row_groups)
+    chunks = [footer.row_group(group).column(position) for group in groups]
+    room = max(LONGEST_TEXT * footer.num_rows, _HARMLESS_BYTES)
+    is_text = chunks[0].physical_type == "BYTE_ARRAY"
+    if is_text and sum(chunk.total_uncompressed_size for chunk in chunks) > room:
+        return None
+    in_steps = is_text and any("DELTA" in name for chunk in chunks for name in chunk.encodings)
+    source, size = (file, _FEW_ROWS) if in_steps else (as_dictionaries, footer.num_rows)
+    pieces = []
+    for batch in source.reader.iter_batches(size, groups, [position], use_threads=False):
+        pieces.append(batch.column(0))
+        if in_steps and (room := room - batch.nbytes) < 0:
+            return None
+    return pieces
 
-    if types.is_dictionary(kind := column.type):
-        kind, label = kind.value_type, label or "categories"
-    if not any(getattr(types, f"is_{name}")(kind) for name in _NUMBERS_OR_TEXT):
-        fault = f"its type is {kind}. Convert it to numbers, or choose other --columns."
-        return [""] * len(column), Traits(label or f"of type {kind}", fault)
-    values = column.to_pylist()
-    return list(map(as_cell, values)), Traits(label, remarks=text_remarks(values))
+
+def _as_cells(piece: Any) -> list[str]:
+    piece = getattr(piece, "storage", piece)
+    if not hasattr(piece, "dictionary"):
+        return list(map(as_cell, piece.to_pylist()))
+    cells = _as_cells(piece.dictionary)
+    return ["" if index is None else cells[index] for index in piece.indices.to_pylist()]
+
+# %% ../../nbs/api/tables/parquet.ipynb #4a4434e2
+_LONG_TEXT = Traits("long text", "it holds long text. Choose other --columns.")
+
+
+def _read_columns(data: bytes, file: Any, lines: range) -> Iterator[tuple[list[str], Traits]]:
+    schema, blank = file.schema_arrow, [""] * len(lines)
+    as_dictionaries = _open(
+        data, metadata=file.metadata, read_dictionary=range(file.metadata.num_columns)
+    )
+    for field, traits, position in zip(
+        schema, read_traits(schema), _positions(schema), strict=True
+    ):
+        if traits.fault or (pieces := _unpack(file, as_dictionaries, position)) is None:
+            yield blank, traits if traits.fault else _LONG_TEXT
+            continue
+        cells = list(islice(chain.from_iterable(map(_as_cells, pieces)), lines[0] - 1, lines[-1]))
+        if len(cells) < len(lines):
+            raise EOFError(f"the column {field.name!r} ends early")
+        is_text = "string" in str(stored_type(field.type))
+        yield cells, replace(traits, remarks=text_remarks(cells) if is_text else [])
 
 
 def parquet_grid(data: bytes, form: Format, notes: list[str]) -> Grid:
     """Internal: the table in a Parquet file. Its lines are its rows, counted from 1."""
     with library_reading("Parquet file"):
-        table = _load(data)
-        lines = range(1, table.num_rows + 1)[(form.first_line or 1) - 1 : form.last_line]
-        if not lines or not table.num_columns:
+        file = _open(data)
+        names = file.schema_arrow.names
+        lines = range(1, file.metadata.num_rows + 1)[(form.first_line or 1) - 1 : form.last_line]
+        if not lines or not names:
             raise InputError("The Parquet file has no rows, or --lines leaves none.")
-        table = table.slice(lines[0] - 1, len(lines))
-        labels = _pandas_labels(table.schema)
-        named = zip(table.column_names, table.columns, strict=True)
-        read = (_read_column(column, labels.get(name)) for name, column in named)
-        columns, traits = zip(*read, strict=True)
+        columns, traits = zip(*_read_columns(data, file, lines), strict=True)
     notes.append("Read as Parquet.")
     records = Records([], [0] * (len(lines) + 1), list(lines), 0)
-    return Grid(table.column_names, list(columns), "\t", records, 0, traits=dict(enumerate(traits)))
+    return Grid(names, list(columns), "\t", records, 0, traits=dict(enumerate(traits)))

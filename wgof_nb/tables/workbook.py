@@ -8,29 +8,37 @@ __all__ = ['sheet_grid']
 # %% ../../nbs/api/tables/workbook.ipynb #d1334664
 import re
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError
 from .cells import MISSING, is_number, is_word, quote, to_number
 from .layout import Format, Grid, Traits, find_grid
-from .sheets import Place, Sheet
-from .typed import as_cell, check_size, text_remarks
+from .limits import check_cells
+from .records import GLIMPSED
+from .sheets import Place, Sheet, between
+from .typed import as_cell, one_line, text_remarks
 
 # %% ../../nbs/api/tables/workbook.ipynb #2c5d12af
 def _as_shown(value: object) -> str:
-    text = str(value) if isinstance(value, float) and not value.is_integer() else as_cell(value)
+    is_stored_as_shown = isinstance(value, str) or (isinstance(value, float) and value % 1)
+    text = one_line(str(value)) if is_stored_as_shown else as_cell(value)
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
 
 
-def _as_lines(sheet: Sheet, rows: set[int], columns: range) -> list[str]:
-    shown = {place: _as_shown(cell.value) for place, cell in sheet.cells.items()}
+def _as_lines(sheet: Sheet, rows: list[int], columns: range) -> list[str]:
+    head = rows[:GLIMPSED]
+    shown = {at: _as_shown(cell.value) for at, cell in sheet.cells.items() if at[0] <= head[-1]}
     for span in sheet.merged:
         if is_word(name := shown.get((span.min_row, span.min_col), "")):
-            shown |= dict.fromkeys(span.left, name)
-    lines = ["\n"] * max(rows)
-    for row in rows:
+            shown |= {
+                (row, span.min_col): name for row in between(head, span.min_row, span.max_row)
+            }
+    lines = ["\n"] * rows[-1]
+    for row in head:
         lines[row - 1] = "\t".join(shown.get((row, column), "") for column in columns) + "\n"
+    stand_in = "\t".join("0" * len(columns)) + "\n"
+    for row in rows[GLIMPSED:]:
+        lines[row - 1] = stand_in
     return lines
 
 
@@ -42,7 +50,7 @@ def _address(place: Place) -> str:
 # %% ../../nbs/api/tables/workbook.ipynb #073bca91
 def _sums_its_column(formula: str, place: Place) -> bool:
     letters = _address(place).rstrip("0123456789")
-    # A range after "!" is on another sheet. SUBTOTAL is what the totals row of an Excel table has.
+    # A range after "!" is on another sheet. SUBTOTAL stays when a table is made a plain range.
     own_range = rf"(?<![\w!$])\$?{letters}\$?\d+:\$?{letters}\$?\d+"
     return bool(re.search(rf"{own_range}|^=SUBTOTAL\(10[^3],", formula, re.IGNORECASE))
 
@@ -82,27 +90,12 @@ def _lost_marks(cells: list[Any]) -> str | None:
         "Test the original file, or store the whole column as numbers."
     )
 
-# %% ../../nbs/api/tables/workbook.ipynb #e65d73ff
-_FIRST_DAY, _LAST_DAY = 18_264, 54_789  # 1950 to 2050
-_DATE_NAME = re.compile(r"(?<![a-z])(date|datetime|datum|day|fecha|month|timestamp)(?![a-z])", re.I)
-# Trading days advance by 1 to 5 days, and months by 28 to 31.
-_MOST_KINDS_OF_STEP = 5
-
-
-def _are_day_counts(name: str, values: list[Any]) -> bool:
-    if not all(type(v) in (int, float) and _FIRST_DAY <= v <= _LAST_DAY for v in values):
-        return False
-    steps = {after - before for before, after in pairwise(values)}
-    is_regular = len(steps) <= min(_MOST_KINDS_OF_STEP, len(values) // 4)
-    is_ordered = all(step > 0 for step in steps) or all(step < 0 for step in steps)
-    return bool(values and (_DATE_NAME.search(name) or (steps and is_regular and is_ordered)))
-
 # %% ../../nbs/api/tables/workbook.ipynb #8b036004
 def _is_error(cell: Any) -> bool:
     return cell.data_type == "e" and cell.value not in MISSING
 
 
-def _read_column(sheet: Sheet, rows: list[int], column: int, name: str) -> tuple[list[str], Traits]:
+def _read_column(sheet: Sheet, rows: list[int], column: int) -> tuple[list[str], Traits]:
     found = [sheet.cells.get((row, column)) for row in rows]
     cells = [cell for cell in found if cell is not None]
     fault = _find_fault(sheet, rows, column) or _lost_marks(cells)
@@ -120,8 +113,6 @@ def _read_column(sheet: Sheet, rows: list[int], column: int, name: str) -> tuple
     # An error stands in for a number, which keeps its column among those that are chosen.
     texts = ["" if c is None else "0e0" if _is_error(c) else as_cell(c.value) for c in found]
     left_out = "hidden" if column in sheet.hidden_columns else None
-    if _are_day_counts(name, [cell.value for cell in cells]):
-        left_out = "dates as counts of days"
     return texts, Traits(left_out, fault, remarks)
 
 # %% ../../nbs/api/tables/workbook.ipynb #75c83e56
@@ -159,9 +150,9 @@ def sheet_grid(sheet: Sheet, form: Format, notes: list[str]) -> Grid:
     places = [place for place in sheet.cells if place[0] in lines]
     if not any(is_number(as_cell(sheet.cells[place].value)) for place in places):
         raise InputError("Found no numbers. Check --sheet and --lines.")
-    filled_rows, filled_columns = map(set, zip(*places, strict=True))
-    columns = range(min(filled_columns), max(filled_columns) + 1)
-    check_size(len(filled_rows) * len(columns))
+    filled_rows, filled_columns = (sorted(set(side)) for side in zip(*places, strict=True))
+    columns = range(filled_columns[0], filled_columns[-1] + 1)
+    check_cells(len(filled_rows) * len(columns))
 
     layout: list[str] = []
     grid = find_grid(_as_lines(sheet, filled_rows, columns), replace(form, delimiter="\t"), layout)
@@ -169,6 +160,5 @@ def sheet_grid(sheet: Sheet, form: Format, notes: list[str]) -> Grid:
     rows = grid.records.ends[grid.first :]
     _check_header(sheet, grid, columns)
     _check_visible(sheet, rows)
-    named = zip(columns, grid.names or [""] * len(columns), strict=True)
-    cells, traits = zip(*(_read_column(sheet, rows, *column) for column in named), strict=True)
+    cells, traits = zip(*(_read_column(sheet, rows, column) for column in columns), strict=True)
     return replace(grid, columns=list(cells), traits=dict(enumerate(traits)))
