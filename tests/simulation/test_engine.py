@@ -4,9 +4,11 @@ import json
 import signal
 import subprocess
 import sys
+import threading
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -16,6 +18,7 @@ from wgof_nb import gof
 from wgof_nb.distributions import Normal
 from wgof_nb.errors import InputError, ModelError, ModelWarning
 from wgof_nb.families import Family, Group
+from wgof_nb.simulation.engine import Engine
 
 ROWS = np.random.default_rng(0).normal(size=(200, 2))
 LINE = ROWS[:20, 0]
@@ -123,6 +126,58 @@ def test_ctrl_c_stops_a_long_run():
             child.kill()
     assert b"KeyboardInterrupt" in err
     assert child.returncode == -signal.SIGINT
+
+
+ENDLESS_FIT = """
+import signal, sys, threading, time
+import numpy as np
+from wgof_nb import gof, parametric_family
+
+def fit(x):
+    if threading.current_thread() is not threading.main_thread():
+        print("fitting", flush=True)
+        time.sleep(3600)  # like compiled code, this notices no exception
+    return {"mean": x.mean()}
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+family = parametric_family("slow", sample=lambda p, n, rng: rng.normal(p["mean"], 1, n), fit=fit)
+gof(np.random.default_rng(0).normal(size=20), family)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
+def test_ctrl_c_ends_the_process_in_the_middle_of_a_fit():
+    with subprocess.Popen([sys.executable, "-c", ENDLESS_FIT], stdout=subprocess.PIPE) as child:
+        try:
+            assert child.stdout.readline() == b"fitting\n"
+            child.send_signal(signal.SIGINT)
+            assert child.wait(timeout=20) == -signal.SIGINT
+        finally:
+            child.kill()
+
+
+def test_ctrl_c_between_replicates_stops_the_work_of_a_process_that_lives_on():
+    started, stopped, give_up = threading.Event(), threading.Event(), time.monotonic() + 20
+
+    def job(indices):
+        try:
+            while indices[0] == 1 and time.monotonic() < give_up:
+                started.set()
+        except SystemExit:
+            stopped.set()
+            raise
+        return list(indices)
+
+    def interrupted():
+        with closing(Engine.of(0).run(job, 2)) as outcomes:
+            assert next(outcomes) == 0
+            started.wait(20)
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert stopped.wait(20)
 
 
 def test_early_stopping_ends_at_the_tenth_larger_replicate_on_any_executor():

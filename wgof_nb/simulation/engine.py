@@ -12,7 +12,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -23,6 +23,7 @@ from ..errors import InputError, InputTypeError
 from ..inputs.foreign import is_inside_users_code
 from ..inputs.values import as_generator
 from .parcel import Parcel
+from .threads import Threads, is_interrupt
 
 # %% ../../nbs/api/simulation/engine.ipynb #1f528cab
 @dataclass(frozen=True)
@@ -89,6 +90,22 @@ def _run_batch(job: Job[_Outcome], indices: range) -> tuple[Sequence[_Outcome], 
     start = perf_counter()
     return job(indices), perf_counter() - start
 
+# %% ../../nbs/api/simulation/engine.ipynb #ce6ce9e4
+@contextmanager
+def _pending_batches(pool: Executor) -> Iterator[deque[Future[Any]]]:
+    pending: deque[Future[Any]] = deque()
+    try:
+        yield pending
+    except BaseException as error:
+        if not is_interrupt(error):
+            # Dask logs an error for a cancelled future.
+            is_local = isinstance(pool, Threads | ThreadPoolExecutor | ProcessPoolExecutor)
+            wait([future for future in pending if not (is_local and future.cancel())])
+        raise
+    finally:
+        for future in pending:
+            future.cancel()
+
 # %% ../../nbs/api/simulation/engine.ipynb #416db8ea
 class Engine(NamedTuple):
     """Where random numbers come from, where the work runs, and whether it shows a bar."""
@@ -134,32 +151,24 @@ class Engine(NamedTuple):
         _, executor, progress, _ = self
         # A spare thread keeps every core supplied while one thread prepares its samples in Python.
         threads = min(count_cores() + (count_cores() > 1), _MOST_THREADS)
-        pool = executor or ThreadPoolExecutor(threads, thread_name_prefix="wgof_nb")
         window = _BATCHES_ON_AN_EXECUTOR if executor else 2 * threads
-        pending: deque[Future[Any]] = deque()
         parcel, submitted, received, size = Parcel(job), 0, 0, 1
-        try:
+        with (
+            nullcontext(executor) if executor else Threads(threads) as pool,
+            _pending_batches(pool) as pending,
             # A family's own code may leave the warning filters changed, when threads overlap in it.
-            with warnings.catch_warnings(), progress_bar(count, progress) as advance:
-                while pending or submitted < count:
-                    while submitted < count and len(pending) < window:
-                        # Work that runs ahead is wasted if the caller stops early.
-                        size = max(1, min(size, (count - submitted) // threads, received // 8))
-                        indices = range(submitted, submitted + size)
-                        pending.append(pool.submit(_run_batch, parcel, indices))
-                        submitted += size
-                    outcomes, seconds = pending.popleft().result()
-                    size = min(2 * size, int(_BATCH_SECONDS * len(outcomes) / (seconds + 1e-6)))
-                    advance(len(outcomes))
-                    received += len(outcomes)
-                    yield from outcomes
-        except GeneratorExit:
-            # No user's code may run on after the test. Dask logs an error for a cancelled future.
-            is_ours = isinstance(pool, ThreadPoolExecutor | ProcessPoolExecutor)
-            wait([future for future in pending if not (is_ours and future.cancel())])
-            raise
-        finally:
-            for future in pending:
-                future.cancel()
-            if executor is None:
-                pool.shutdown(wait=False)
+            warnings.catch_warnings(),
+            progress_bar(count, progress) as advance,
+        ):
+            while pending or submitted < count:
+                while submitted < count and len(pending) < window:
+                    # Work that runs ahead is wasted if the caller stops early.
+                    size = max(1, min(size, (count - submitted) // threads, received // 8))
+                    indices = range(submitted, submitted + size)
+                    pending.append(pool.submit(_run_batch, parcel, indices))
+                    submitted += size
+                outcomes, seconds = pending.popleft().result()
+                size = min(2 * size, int(_BATCH_SECONDS * len(outcomes) / (seconds + 1e-6)))
+                advance(len(outcomes))
+                received += len(outcomes)
+                yield from outcomes
