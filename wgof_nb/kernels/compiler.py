@@ -6,6 +6,7 @@
 __all__ = ['kernel', 'single', 'aligned_empty']
 
 # %% ../../nbs/api/kernels/compiler.ipynb #97ebd07a
+import ctypes
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -44,6 +45,17 @@ def _supported_tuning() -> dict[str, Any]:
         return {}
     return _TUNING
 
+# %% ../../nbs/api/kernels/compiler.ipynb #4b7618cc
+def _cpu() -> Any:
+    platforms = jax.config.values.get("jax_platforms")
+    if platforms and "cpu" not in platforms.split(","):
+        raise RuntimeError(
+            f"wgof_nb computes on the CPU, which JAX_PLATFORMS={platforms} leaves out. Set "
+            f"JAX_PLATFORMS={platforms},cpu before Python starts, or add cpu to JAX's option "
+            "jax_platforms. JAX's default device stays the first in the list."
+        )
+    return jax.devices("cpu")[0]
+
 # %% ../../nbs/api/kernels/compiler.ipynb #3f51bccb
 _Output = TypeVar("_Output")
 _COMPILING = Lock()
@@ -54,7 +66,7 @@ _stored = cache(StoredExecutables)
 def _our_settings() -> Iterator[None]:
     """JAX as the kernels expect it, on this thread and for this moment only."""
     with (
-        jax.default_device(jax.devices("cpu")[0]),
+        jax.default_device(_cpu()),
         jax.set_mesh(None),
         jax.enable_x64(False),
         jax.numpy_rank_promotion("allow"),
@@ -72,11 +84,17 @@ def _executable(function: Any, store: Any, static: Any, tree: Any, leaves: Any) 
     describe: Callable[..., Any] = jax.ShapeDtypeStruct
     arguments = tree.unflatten(describe(*leaf) for leaf in leaves)
     jitted = jax.jit(partial(function, **dict(static)))
-    return store.load_or_build(
-        function,
-        (static, tree, leaves),
-        lambda: jitted.lower(*arguments).compile(_supported_tuning()),
-    )
+    try:
+        return store.load_or_build(
+            function,
+            (static, tree, leaves),
+            lambda: jitted.lower(*arguments).compile(_supported_tuning()),
+        )
+    except KeyboardInterrupt:
+        # XLA compiles on in the background. Freeing its client at exit would wait for that, and
+        # then crash, so the client gets a reference that is never given back.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(_cpu().client))
+        raise
 
 
 def kernel(function: Callable[..., _Output], uses: tuple[str, ...] = ()) -> Callable[..., _Output]:
