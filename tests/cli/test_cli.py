@@ -218,3 +218,48 @@ def test_every_format_gives_the_same_result_whatever_the_file_is_called(wgof, mo
     expected = gof(frame, n_resamples=19, rng=3).to_dict()
     for source in (["book.csv", "--sheet", "May"], ["table.xlsx"], ["-"]):
         assert json.loads(wgof("test", *source, "--json", *QUICK)[1]) == expected
+
+
+@pytest.mark.parametrize("margin", ["genextreme", "lognorm(s=0.1, loc=-20)"])
+def test_a_margin_alone_is_the_model_of_one_column(wgof, margin):
+    flags = ["t.csv", "--columns", "mass", "--test", "joint", "--bootstrap", "plain", "--json"]
+    family = get_family("scipy", margins=margin)
+    expected = gof(FRAME["mass"], family, bootstrap="plain", n_resamples=19, rng=3).to_dict()
+    assert json.loads(wgof("test", *flags, "--margins", margin, *QUICK)[1]) == expected
+    model = f"margins={margin}"
+    assert json.loads(wgof("compare", *flags, *QUICK, model)[1])["results"][model] == expected
+
+
+@pytest.mark.parametrize("model", [["--margins", "ranks"], ["--copula", "frank"]])
+def test_a_copula_that_is_asked_for_still_needs_two_columns(wgof, model):
+    status, _, err = wgof("test", "t.csv", "--columns", "mass", *model)
+    assert status == 1
+    assert "two or more columns" in err[-1]
+
+
+INTERRUPTED_WHILE_COMPILING = """
+import os, signal, sys, threading
+import jax
+import numpy as np
+from wgof_nb import gof
+from wgof_nb.cli.command import main
+
+def compile_and_interrupt(lowered, *options, compile=jax.stages.Lowered.compile):
+    if "while" in lowered.as_text():  # a solver, which takes long to compile
+        threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+        jax.stages.Lowered.compile = compile
+    return compile(lowered, *options)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+jax.stages.Lowered.compile = compile_and_interrupt
+sys.exit(main() if sys.argv[1:] else gof(np.random.default_rng(0).normal(size=(200, 2))))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
+@pytest.mark.parametrize(("arguments", "status"), [(["test", "t.csv"], 130), ([], -2)])
+def test_ctrl_c_during_a_compilation_is_no_crash(arguments, status, monkeypatch):
+    monkeypatch.setenv("WGOF_CACHE_DIR", "off")
+    command = [sys.executable, "-c", INTERRUPTED_WHILE_COMPILING, *arguments]
+    assert subprocess.run(command, timeout=120).returncode == status

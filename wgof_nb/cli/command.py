@@ -18,28 +18,32 @@ from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import wgof_nb
 from ..errors import InputError, InputTypeError, ModelError
-from ..families.family import Family
-from ..inference.compare import Comparison
-from ..inference.result import GofResult
 from ..inputs.values import check_choice, check_count
-from ..plugins.registry import registry
-from ..procedure.pivot import BOOTSTRAPS
+from ..tables.columns import Table
 from ..tables.decoding import read_bytes
 from ..tables.formats import read_file
 from ..tables.layout import Format
 from ..tables.records import DELIMITERS
-from ..views.catalogue import TESTS
+
+if TYPE_CHECKING:
+    from wgof_nb.families.family import Family
+    from wgof_nb.inference.compare import Comparison
+    from wgof_nb.inference.result import GofResult
 
 # %% ../../nbs/api/cli/command.ipynb #106872e7
+_TESTS, _BOOTSTRAPS = ("joint", "combined"), ("pivoted", "plain")
+
+# %% ../../nbs/api/cli/command.ipynb #d0cd9c5e
 def _value(text: str) -> Any:
     for convert in (json.loads, float):
         with suppress(ValueError):
             return convert(text)
-    return [_value(item.strip()) for item in text.split(",")] if "," in text else text
+    items = re.split(r",(?![^(]*\))", text)
+    return [_value(item.strip()) for item in items] if len(items) > 1 else text
 
 
 def _option(text: str) -> tuple[str, Any]:
@@ -68,7 +72,7 @@ def _names(text: str) -> list[str]:
         raise argparse.ArgumentTypeError("give names or positions, such as height,weight or 2,3")
     return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
 
-# %% ../../nbs/api/cli/command.ipynb #50e361ea
+# %% ../../nbs/api/cli/command.ipynb #e5b3796f
 _SHORTHANDS = ("df", "estimator", "sampler", "copula", "margins", "rotation")
 _DATA = files("wgof_nb") / "data"
 
@@ -94,8 +98,8 @@ def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
     formats = "a table as text, gzipped text, xlsx or Parquet; - for standard input"
     parser.add_argument("file", metavar="FILE", help=formats)
     add = parser.add_argument_group("the test").add_argument
-    add("--test", choices=TESTS, default=test, help=f"combined sees more (default: {test})")
-    add("--bootstrap", choices=BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
+    add("--test", choices=_TESTS, default=test, help=f"combined sees more (default: {test})")
+    add("--bootstrap", choices=_BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
     add("--resamples", type=int, default=999, metavar="N", help="replicates (default: 999)")
     add("--seed", type=int, metavar="N", help="makes the p-value repeatable")
@@ -151,7 +155,7 @@ def _check_plot_path(path: Path, table: str) -> None:
         raise InputError(f"Cannot write --plot {path}: {error.strerror}.") from error
 
 
-def _save_plot(result: GofResult | Comparison, path: Path) -> None:
+def _save_plot(result: "GofResult | Comparison", path: Path) -> None:
     from matplotlib import pyplot as plt
 
     result.plot()
@@ -178,44 +182,52 @@ def _family_options(flags: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
-def _family(name: str | None, options: dict[str, Any]) -> Family:
+def _candidate(text: str) -> tuple[str | None, dict[str, Any]]:
+    words = re.split(r"\s+(?![^(]*\))", text.strip())
+    name = words.pop(0) if "=" not in words[0] else None
+    try:
+        return name or None, dict(map(_option, words))
+    except argparse.ArgumentTypeError as error:
+        raise _UsageError(f"In the model {text!r}: {error}.") from error
+
+
+def _family(name: str | None, options: dict[str, Any], dim: int) -> "Family":
     implied = "copula" if {"copula", "margins"} & options.keys() else "normal"
+    if dim == 1 and options.keys() == {"margins"} and options["margins"] != "ranks":
+        implied = "scipy"  # one column has a margin, and nothing to join it to
     return wgof_nb.get_family(implied if name is None else name, **options)
 
 
-def _candidate(text: str) -> Family:
-    words = text.split()
-    name = words.pop(0) if words and "=" not in words[0] else None
-    try:
-        return _family(name, dict(map(_option, words)))
-    except argparse.ArgumentTypeError as error:
-        raise _UsageError(f"In the model {text!r}: {error}.") from error
+def _read(flags: argparse.Namespace) -> Table:
+    span = flags.lines or (None, None)
+    return read_file(
+        read_bytes(flags.file),
+        Format(flags.encoding, flags.delimiter, flags.decimal, flags.header, *span),
+        sheet=flags.sheet,
+        columns=flags.columns or (),
+        nan_policy=flags.nan_policy,
+    )
 
 
 def _run(flags: argparse.Namespace) -> None:
     check_count("--resamples", flags.resamples)
     check_count("--seed", flags.seed or 0, minimum=0)
+    if is_test := flags.command == "test":
+        models = {"": (flags.null, _family_options(flags))}
+    else:
+        models = {text: _candidate(text) for text in flags.candidates}
+    table = _read(flags)
+    if flags.plot is not None:
+        _check_plot_path(Path(flags.plot), flags.file)
     # What a plugin prints must not end up in the JSON.
     with redirect_stdout(sys.stderr):
-        run: Callable[..., GofResult | Comparison]
-        null: Any
-        if flags.command == "test":
-            run, null = wgof_nb.gof, _family(flags.null, _family_options(flags))
-        else:
-            run, null = wgof_nb.compare, {text: _candidate(text) for text in flags.candidates}
-        data = read_bytes(flags.file)
-        if flags.plot is not None:
-            _check_plot_path(Path(flags.plot), flags.file)
-        span = flags.lines or (None, None)
-        form = Format(flags.encoding, flags.delimiter, flags.decimal, flags.header, *span)
-        table = read_file(
-            data, form, sheet=flags.sheet, columns=flags.columns or (), nan_policy=flags.nan_policy
-        )
+        nulls = {text: _family(*model, len(table.names)) for text, model in models.items()}
+        run: Callable[..., GofResult | Comparison] = wgof_nb.gof if is_test else wgof_nb.compare
         for note in table.notes:
             _say(note)
         result = run(
             table.named(),
-            null,
+            nulls[""] if is_test else nulls,
             test=flags.test,
             bootstrap=flags.bootstrap,
             p=flags.p,
@@ -230,6 +242,8 @@ def _run(flags: argparse.Namespace) -> None:
 
 
 def _families() -> None:
+    from wgof_nb.plugins.registry import registry
+
     rows = [("kind", "name", "provided by")]
     for kind in ("family", "copula", "sampler", "estimator"):
         for key, plugins in registry().providers(kind).items():
@@ -261,7 +275,7 @@ def _drop_unwritable_output() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Internal: run the command, and return its exit status."""
+    """Internal: run the command, and return its exit status. By default it is the process's own."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -278,5 +292,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message, status = _describe(error)
         _say(f"wgof: error: {message}")
         _drop_unwritable_output()
+        if isinstance(error, KeyboardInterrupt) and arguments is None:
+            # XLA may still be compiling. An orderly exit would pull its memory from under it.
+            os._exit(status)
         return status
     return 0
