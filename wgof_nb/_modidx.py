@@ -239,6 +239,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'wgof_nb.cli.command._option': ('api/cli/command.html#_option', 'wgof_nb/cli/command.py'),
                                      'wgof_nb.cli.command._parser': ('api/cli/command.html#_parser', 'wgof_nb/cli/command.py'),
                                      'wgof_nb.cli.command._read': ('api/cli/command.html#_read', 'wgof_nb/cli/command.py'),
+                                     'wgof_nb.cli.command._resolution': ('api/cli/command.html#_resolution', 'wgof_nb/cli/command.py'),
                                      'wgof_nb.cli.command._run': ('api/cli/command.html#_run', 'wgof_nb/cli/command.py'),
                                      'wgof_nb.cli.command._save_plot': ('api/cli/command.html#_save_plot', 'wgof_nb/cli/command.py'),
                                      'wgof_nb.cli.command._say': ('api/cli/command.html#_say', 'wgof_nb/cli/command.py'),

@@ -57,6 +57,23 @@ def test_options_reach_the_family_and_the_test(wgof, df):
     assert json.loads(out) == expected.to_dict()
 
 
+@pytest.mark.parametrize("command", [["test", "t.csv"], ["compare", "t.csv", "normal"]])
+@pytest.mark.parametrize(
+    ("text", "value"), [(None, "auto"), ("auto", "auto"), ("0", 0.0), ("0.5, 0", [0.5, 0.0])]
+)
+def test_the_resolution_is_passed_on(wgof, monkeypatch, command, text, value):
+    for name in ("gof", "compare"):
+        monkeypatch.setattr(wgof_nb, name, lambda *_, resolution, **__: repr(resolution))
+    assert wgof(*command, *(["--resolution", text] if text else []))[:2] == (0, f"{value!r}\n")
+
+
+def test_a_stated_resolution_gives_the_result_of_gof(wgof):
+    rounded = FRAME.round({"Größe": 1, "mass": 2})
+    rounded.to_csv("r.csv", index=False)
+    _, out, _ = wgof("test", "r.csv", "--resolution", "0.1,0.01", "--json", *QUICK)
+    assert json.loads(out) == gof(rounded, resolution=[0.1, 0.01], n_resamples=19, rng=3).to_dict()
+
+
 def test_copula_flags_make_the_family(wgof, monkeypatch):
     monkeypatch.setattr(wgof_nb, "gof", lambda data, family, **_: family.options)
     flags = ["--null", "copula", "--copula", "frank", "--margins", "normal,gumbel"]
@@ -86,6 +103,8 @@ def test_plot_is_saved_with_the_column_name(wgof):
         (["test", "t.csv", "--option", "df"], 2, "KEY=VALUE"),
         (["test", "t.csv", "--option", "df=3", "--df", "4"], 2, "twice"),
         (["test", "t.csv", "--lines", "3"], 2, "FIRST:LAST"),
+        (["test", "t.csv", "--resolution", "fine"], 2, "--resolution: give auto"),
+        (["compare", "t.csv", "normal", "--resolution", "0.1,-1"], 2, "--resolution: give auto"),
         (["test", "t.csv", "--resamples", "0"], 1, "--resamples"),
         (["test", "t.csv", "--null", "norml"], 1, "Did you mean 'normal'"),
         (["test", "t.csv", "--df", "3"], 1, "no option 'df'"),

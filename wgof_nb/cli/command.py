@@ -10,6 +10,7 @@ import argparse
 import csv
 import io
 import json
+import math
 import os
 import re
 import sys
@@ -67,6 +68,18 @@ def _lines(text: str) -> tuple[int | None, int | None]:
     return first, last
 
 
+def _resolution(text: str) -> str | float | list[float]:
+    if text == "auto":
+        return text
+    with suppress(ValueError):
+        steps = [float(step) for step in text.split(",")]
+        if all(0 <= step < math.inf for step in steps):
+            return steps if len(steps) > 1 else steps[0]
+    raise argparse.ArgumentTypeError(
+        "give auto, a step such as 0.1, one for each tested column such as 0.1,1, or 0 for none"
+    )
+
+
 def _names(text: str) -> list[str]:
     if not text.strip():
         raise argparse.ArgumentTypeError("give names or positions, such as height,weight or 2,3")
@@ -101,6 +114,8 @@ def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
     add("--test", choices=_TESTS, default=test, help=f"combined sees more (default: {test})")
     add("--bootstrap", choices=_BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
+    rounding = "the step of rounding, or one for each column; 0 for none (default: auto)"
+    add("--resolution", type=_resolution, default="auto", metavar="STEP", help=rounding)
     add("--resamples", type=int, default=999, metavar="N", help="replicates (default: 999)")
     add("--seed", type=int, metavar="N", help="makes the p-value repeatable")
     add("--early-stop", action="store_true", help="stop once the p-value is clearly large")
@@ -231,6 +246,7 @@ def _run(flags: argparse.Namespace) -> None:
             test=flags.test,
             bootstrap=flags.bootstrap,
             p=flags.p,
+            resolution=flags.resolution,
             n_resamples=flags.resamples,
             rng=flags.seed,
             nan_policy=flags.nan_policy,
