@@ -52,9 +52,11 @@ website:
           - section: Inputs
             contents:
               - api/inputs/values.ipynb
+              - api/inputs/names.ipynb
               - api/inputs/sample.ipynb
               - api/inputs/adequacy.ipynb
               - api/inputs/foreign.ipynb
+              - api/inputs/vines.ipynb
               - api/inputs/arguments.ipynb
           - api/datasets.ipynb
           - section: Transport
@@ -101,6 +103,7 @@ website:
               - api/distributions/examination.ipynb
               - api/distributions/borrowed.ipynb
               - api/distributions/adapters.ipynb
+              - api/distributions/named.ipynb
           - section: Resampling
             contents:
               - api/resampling/resampler.ipynb
@@ -134,7 +137,10 @@ website:
               - api/families/max_stable.ipynb
               - api/families/mixture.ipynb
               - api/families/estimators.ipynb
+              - api/families/vines.ipynb
               - api/families/parametric.ipynb
+              - api/families/named.ipynb
+              - api/families/fixed.ipynb
           - section: Plugins
             contents:
               - api/plugins/hooks.ipynb

@@ -81,7 +81,7 @@ def test_values_are_a_copy():
 )
 def test_missing_values_are_refused_or_omitted(data):
     with pytest.raises(InputError, match=r"missing.*column '(b|x2)', row 1.*nan_policy"):
-        as_sample(data)
+        as_sample(data, nan_policy="raise")
     sample = as_sample(data, nan_policy="omit")
     assert sample.values.tolist() == [[1, 5], [4, 9]]
     assert (sample.rows.tolist(), sample.n_omitted) == ([0, 2], 1)

@@ -37,7 +37,8 @@ def parametric_family(
         name: What summaries and messages call the family.
         sample: A function `sample(params, n, rng)` that returns `n` independent rows, and takes all
             its randomness from the NumPy `Generator` `rng`. `params` is what `fit` returned, with
-            the number of columns added as `dim`.
+            the number of columns added as `dim`. If it returns a frame and the data have named
+            columns too, the two are matched by name.
         fit: A function `fit(x)` from an array of shape `(n, dim)` to a new dict of parameters.
             `None` means that nothing is left to estimate, and makes the level of the test exact.
         group: How to standardize each sample first: `"location"` subtracts the columns' means,

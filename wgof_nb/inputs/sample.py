@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, InputTypeError
+from .names import column_names
 from .values import FloatArray, check_choice
 
 # %% ../../nbs/api/inputs/sample.ipynb #c6fa3a2c
@@ -33,6 +34,7 @@ class Sample:
     n_omitted: int
     epsilon: FloatArray | float = _EPSILON  # each column's relative precision in that table
     omitted: FloatArray = field(default_factory=lambda: np.empty((0, 0)))  # the incomplete rows
+    is_named: bool = False  # whether `columns` are the caller's names, and not made up
 
     @property
     def n(self) -> int:
@@ -67,6 +69,12 @@ def _as_array(data: Any) -> NDArray[Any]:
 
 
 def _split_columns(data: Any) -> list[tuple[str, NDArray[Any]]]:
+    if type(data).__name__.endswith("GroupBy"):
+        raise InputTypeError(
+            "data is a set of groups, and a test takes one sample. Pass each group's measurements "
+            'in turn, as in {key: gof(rows[["height", "weight"]]) for key, rows in groups}. '
+            "The groups of a single column need no selection."
+        )
     if hasattr(data, "iloc") and data.ndim == 2:  # pandas
         return [(str(name), column.to_numpy()) for name, column in data.items()]
     if hasattr(data, "get_columns"):  # polars
@@ -140,9 +148,18 @@ def _locate(flagged: NDArray[np.bool_], columns: tuple[str, ...]) -> str:
     return f"in column {columns[column]!r}, row {row} (counting from 0){others}"
 
 # %% ../../nbs/api/inputs/sample.ipynb #7a12050f
-def as_sample(data: object, *, nan_policy: str = "raise") -> Sample:
-    """Read an array, a list of rows, or a pandas or polars frame or series."""
-    check_choice("nan_policy", nan_policy, ("raise", "omit"))
+_NO_OPTION: Any = object()
+
+
+def as_sample(data: object, *, nan_policy: str = _NO_OPTION) -> Sample:
+    """Read an array, a list of rows, or a pandas or polars frame or series.
+
+    A caller that has no `nan_policy` of its own gives none, so that no message advises it.
+    """
+    remedy = "Drop the incomplete rows first, as a pandas frame's dropna() does."
+    if nan_policy is not _NO_OPTION:
+        check_choice("nan_policy", nan_policy, ("raise", "omit"))
+        remedy = 'Pass nan_policy="omit" to drop incomplete rows.'
     table = _split_columns(data)
     if not table or not len(table[0][1]):
         raise InputError(
@@ -156,11 +173,8 @@ def as_sample(data: object, *, nan_policy: str = "raise") -> Sample:
             "rows; a logarithm of zero or a division by zero is the usual cause."
         )
     missing = np.isnan(values)
-    if missing.any() and nan_policy == "raise":
-        raise InputError(
-            f"data has a missing value (NaN) {_locate(missing, columns)}. "
-            'Pass nan_policy="omit" to drop incomplete rows.'
-        )
+    if missing.any() and nan_policy != "omit":
+        raise InputError(f"data has a missing value (NaN) {_locate(missing, columns)}. {remedy}")
     rows = np.flatnonzero(~missing.any(axis=1))
     if not rows.size:
         raise InputError(
@@ -169,4 +183,4 @@ def as_sample(data: object, *, nan_policy: str = "raise") -> Sample:
         )
     epsilon = np.array([_precision(cells) for _, cells in table])
     kept, omitted = np.ascontiguousarray(values[rows]), values[missing.any(axis=1)]
-    return Sample(kept, columns, rows, len(omitted), epsilon, omitted)
+    return Sample(kept, columns, rows, len(omitted), epsilon, omitted, bool(column_names(data)))

@@ -22,6 +22,7 @@ from ..errors import InputError, InputTypeError, ModelError
 from ..families.family import Family
 from ..families.groups import Group
 from ..families.member import Member, estimate
+from ..families.named import matched_by_name
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray, Seed, as_generator, check_count, check_order
 from .lookup import get_family
@@ -208,7 +209,10 @@ def _choose_member(family: Family, params: Any, data: object, dim: int | None) -
         skipped = ("dim", *family._standardizer.parameters)
         shape = {name: v for name, v in params.items() if name not in skipped and family.fit}
     dims = (2, 1, 3, 4, 5) if dim is None else (check_count("dim", dim),)
-    x = None if data is None else as_sample(data).values
+    x = None
+    if data is not None:
+        sample = as_sample(data)
+        x, family = sample.values, matched_by_name(family, sample)
     if x is not None and dim not in (None, x.shape[1]):
         raise InputError(f"dim is {dim}, but data has {x.shape[1]} column(s). Leave dim out.")
     with _checking(family, "shapes"):
@@ -280,6 +284,7 @@ def check_family(
     n_samples, p = check_count("n_samples", n_samples, minimum=0), check_order(p)
     generator, standardizer = as_generator(rng), family._standardizer
     member = _choose_member(family, params, data, dim)
+    family = member.family  # matched to the data's names
     n = check_count("n", n, minimum=member.dim + 2)
     law = member.unexamined_law()
     move = _transformation(standardizer.parameters, member.dim, generator)
