@@ -17,6 +17,7 @@ from scipy import interpolate, special
 
 from .base import Copula, map_in_blocks, unit_points
 from ..errors import ModelError
+from ..inputs.foreign import drop_shortcuts
 from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/copulas/archimedean.ipynb #b4380e11
@@ -91,6 +92,12 @@ class Archimedean(Copula, ABC):
         >>> round(GammaFrailty(2).tau, 3)
         0.5
     """
+
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        closed_forms = ["log_slope", "tau", "_second_given_first", "_log_radius"]
+        generator = ["log_generator", "inverse_generator"]
+        drop_shortcuts(cls, Archimedean, closed_forms, stand_for=generator)
 
     @abstractmethod
     def log_generator(self, u: FloatArray) -> FloatArray:

@@ -16,7 +16,7 @@ from scipy import optimize, stats
 
 from ..errors import InputError, ModelError
 from ..inputs.adequacy import check_spread
-from ..inputs.foreign import is_known
+from ..inputs.foreign import drop_shortcuts, is_known
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray, Seed, as_generator, as_points, check_count, check_real
 
@@ -140,6 +140,11 @@ class Copula:
     theta: Any
     uniform_dim: int | None = None
     _is_ours = property(is_known)  # a subclass from elsewhere is a user's
+
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        drop_shortcuts(cls, Copula, ["sample"], stand_for=["from_uniforms"])
+        drop_shortcuts(cls, Copula, ["_log_likelihood"], stand_for=["logpdf"])
 
     def __init__(self, theta: float, dim: int = 2) -> None:
         self.dim = check_count("A copula's dim", dim, minimum=2)

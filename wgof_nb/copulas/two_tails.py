@@ -57,14 +57,15 @@ class _TwoTails(Archimedean):
 
     @classmethod
     def _fit_uniforms(cls, u: FloatArray) -> Self:
-        columns = unit_points(u, u.shape[1])
+        columns, is_inherited = unit_points(u, u.shape[1]), cls.logpdf is Archimedean.logpdf
 
         def at(position: FloatArray) -> Any:
             theta, delta = cls._least + np.expm1(position)
             return cls(theta, delta, len(columns))
 
         def loss(position: FloatArray) -> float:
-            return -float(at(position)._logpdf(columns).mean())
+            copula = at(position)
+            return -float((copula._logpdf(columns) if is_inherited else copula.logpdf(u)).mean())
 
         start = min(np.array([[0.1, 0.1], [0.5, 0.5], [1, 0.1], [0.1, 1], [1.5, 1.5]]), key=loss)
         bounds = [(0, math.log1p(_LARGEST_EXCESS))] * 2

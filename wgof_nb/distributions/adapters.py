@@ -13,7 +13,7 @@ import numpy as np
 from scipy import stats
 
 from .base import Distribution
-from .borrowed import borrowed
+from .borrowed import borrowed, refuse_with_advice
 from .examination import examined
 from .margins import Independent, Margin, check_scipy_law, is_univariate
 from .normal import Normal
@@ -21,7 +21,7 @@ from .sampled import Sampled, checked_draw
 from .steering import Sampler
 from .student import StudentT
 from ..errors import InputTypeError
-from ..inputs.foreign import lock_for
+from ..inputs.foreign import is_from, lock_for
 
 # %% ../../nbs/api/distributions/adapters.ipynb #369fa06a
 def _probed(function: Sampler, name: str) -> Sampled:
@@ -36,11 +36,12 @@ def _draw_from_scipy(law: Any, n: int, rng: np.random.Generator) -> object:
 
 def _from_scipy(law: Any) -> Distribution:
     check_scipy_law(law)
-    # scipy does not export the classes of its frozen laws.
-    if isinstance(law, type(stats.multivariate_normal())) and law.cov_object.rank == law.dim:
-        return Normal(law.mean, law.cov)
-    if isinstance(law, type(stats.multivariate_t())):
-        return StudentT(law.df, law.loc, law.shape)
+    if is_from("scipy", law.rvs):
+        # scipy does not export the classes of its frozen laws.
+        if isinstance(law, type(stats.multivariate_normal())) and law.cov_object.rank == law.dim:
+            return Normal(law.mean, law.cov)
+        if isinstance(law, type(stats.multivariate_t())):
+            return StudentT(law.df, law.loc, law.shape)
     return _probed(partial(_draw_from_scipy, law), type(law).__name__.removesuffix("_frozen"))
 
 # %% ../../nbs/api/distributions/adapters.ipynb #3425610f
@@ -56,6 +57,7 @@ def as_unexamined_distribution(null: object) -> Distribution:
         return Margin(null)
     if law := borrowed(null):
         return law
+    refuse_with_advice(null)
     if hasattr(null, "rvs"):
         return _from_scipy(null)
     if callable(null):

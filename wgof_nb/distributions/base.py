@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ModelError, MomentError
-from ..inputs.foreign import is_known
+from ..inputs.foreign import drop_shortcuts, is_known
 from wgof_nb.inputs.values import (
     FloatArray,
     Seed,
@@ -57,6 +57,12 @@ class Distribution(ABC):
     uniform_dim: int | None = None
     tail_index: float = math.inf
     _patience = 1  # divides the gain at which a search for its transport plan stops
+
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        drop_shortcuts(cls, Distribution, ["sample"], stand_for=["from_uniforms"])
+        whole_law = ["sample", "from_uniforms", "logpdf"]
+        drop_shortcuts(cls, Distribution, ["_transformed"], stand_for=whole_law)
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         """Draw independent rows from the law.

@@ -9,6 +9,7 @@ __all__ = ['check_seeding', 'examined']
 import copy
 import math
 import weakref
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -17,7 +18,7 @@ from .base import Distribution
 from .margins import Margin
 from .sampled import Sampled
 from ..errors import ModelError, ModelWarning, warn
-from ..inputs.foreign import lock_for
+from ..inputs.foreign import is_from, lock_for
 from ..inputs.values import FloatArray, check_draws
 
 # %% ../../nbs/api/distributions/examination.ipynb #70a58026
@@ -85,16 +86,20 @@ def _check_agreement(law: Distribution, draws: FloatArray) -> None:
         )
 
 
+def _has_own_sampler(law: Any) -> bool:
+    return hasattr(law, "dist") and (
+        type(law.dist)._rvs is not stats.rv_continuous._rvs
+        or not (is_from("scipy", law.rvs) and is_from("scipy", law.dist.rvs))
+    )
+
+
 def _check_margins(law: Distribution) -> None:
     for part in law._parts():
         _check_margins(part)
-    kind = type(getattr(getattr(law, "law", None), "dist", None))
     # Without a sampler of its own, a scipy law draws through its quantiles, and often slowly.
-    if isinstance(law, Margin) and getattr(kind, "_rvs", _GENERIC) is not _GENERIC:
-        _check_agreement(law, law.law.rvs((_AGREEMENT_DRAWS, 1), random_state=0))
-
-
-_GENERIC = stats.rv_continuous._rvs
+    if isinstance(law, Margin) and _has_own_sampler(law.law):
+        draws = law.law.rvs(size=_AGREEMENT_DRAWS, random_state=0)
+        _check_agreement(law, check_draws(draws, _AGREEMENT_DRAWS, 1, repr(law)))
 
 # %% ../../nbs/api/distributions/examination.ipynb #37db5972
 _examined: "weakref.WeakSet[Distribution]" = weakref.WeakSet()

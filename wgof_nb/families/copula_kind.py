@@ -86,9 +86,9 @@ class CopulaKind:
         check_columns(u.shape[1])
         if self.rotation:
             x = u = np.where(reflected(u.shape[1], self.rotation), 1 - u, u)
-        if self.df is not None:
-            return {"theta": self.kind._fit_uniforms(u, self.df).theta}
-        is_inherited = getattr(self.kind.fit, "__func__", None) is vars(Copula)["fit"].__func__
-        return _shape_of(
-            self.kind._fit_uniforms(u) if is_inherited else self.kind.fit(u if x is None else x)
-        )
+        if getattr(self.kind.fit, "__func__", None) is vars(Copula)["fit"].__func__:
+            fitted = self.kind._fit_uniforms(u, *([] if self.df is None else [self.df]))
+        else:
+            fitted = self.kind.fit(u if x is None else x)
+        shape = _shape_of(fitted)
+        return shape if self.df is None else {"theta": shape["theta"]}

@@ -20,6 +20,8 @@ from ..distributions.sampled import Sampled
 from ..errors import InputError, silence
 from .family import Family
 from .mixture import mixture_law, mixture_params
+from ..inputs.foreign import is_from
+from ..inputs.names import column_names
 from ..inputs.values import FloatArray
 from ..standardizers.base import Params
 from ..standardizers.rescaled import Rescaled
@@ -42,25 +44,36 @@ def _full_covariances(model: Any) -> FloatArray:
 _LARGEST_RIDGE = 0.005  # of a column's variance; scikit-learn's is in the data's units
 
 
-def _fit(kind: Any, settings: Params, x: FloatArray) -> Params:
-    if settings.get("reg_covar", 0) > _LARGEST_RIDGE * x.var(axis=0).min():
+def _check_ridge(model: Any, variances: FloatArray) -> None:
+    if getattr(model, "reg_covar", 0) > _LARGEST_RIDGE * variances.min():
         raise InputError(
-            f"reg_covar={settings['reg_covar']:g} is large beside a column's variance, and the "
+            f"reg_covar={model.reg_covar:g} is large beside a column's variance, and the "
             "distorted fit would pass for a misfit. Rescale the data, or lower reg_covar."
         )
+
+
+def _fit(kind: Any, settings: Params, x: FloatArray) -> Params:
     model = kind(**copy.deepcopy(settings))
+    if not isinstance(getattr(model, "random_state", 0), Integral):
+        model.random_state = 0  # a subclass need not list it among its settings
+    if is_from("sklearn", model.fit):
+        _check_ridge(model, x.var(axis=0))
     with silence():  # a thousand replicates would repeat each warning
         model.fit(x)
     if all(
         hasattr(model, name) for name in ("weights_", "means_", "covariances_", "covariance_type")
     ):
-        return mixture_params(model.weights_, model.means_, _full_covariances(model))
+        weights, means, covs = model.weights_, model.means_, _full_covariances(model)
+        if not is_from("sklearn", model.fit):  # it may have changed the units
+            _check_ridge(model, weights @ (covs.diagonal(0, 1, 2) + (means - weights @ means) ** 2))
+        if is_from("sklearn", model.sample):
+            return mixture_params(weights, means, covs)
     fitted = {name[:-1]: v for name, v in vars(model).items() if re.fullmatch("[^_].*_", name)}
     numbers = {name: v for name, v in fitted.items() if isinstance(v, float | np.ndarray)}
     return {"model": model} | numbers
 
 
-def _sample(model: Any, n: int, rng: np.random.Generator) -> FloatArray:
+def _sample(model: Any, n: int, rng: np.random.Generator) -> object:
     seed = int(rng.integers(2**32))
     if "random_state" in signature(model.sample).parameters:
         draws = model.sample(n, random_state=seed)
@@ -68,7 +81,9 @@ def _sample(model: Any, n: int, rng: np.random.Generator) -> FloatArray:
         (model := copy.copy(model)).random_state = seed
         draws = model.sample(n)
     # A mixture returns its rows by component, with their labels.
-    return np.asarray(draws[0] if isinstance(draws, tuple) else draws)[rng.permutation(n)]
+    draws = draws[0] if isinstance(draws, tuple) else draws
+    rows = getattr(draws, "iloc", draws) if column_names(draws) else np.asarray(draws)
+    return rows[rng.permutation(n)]
 
 
 def _law(params: Params) -> Distribution:
