@@ -30,6 +30,10 @@ class Balanced(np.random.Generator):
         super().__init__(np.random.PCG64(seed))
         self._rows, self._batches = rows, 0
 
+    def spawn(self, n_children: int) -> list[np.random.Generator]:
+        # NumPy's own would call this class with a bit generator. The children are plain.
+        return list(map(np.random.Generator, self.bit_generator.spawn(n_children)))
+
     def _counts_rows(self, n: Any) -> bool:
         return np.ndim(n) == 0 and n == self._rows
 

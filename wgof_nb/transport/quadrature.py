@@ -86,9 +86,10 @@ def weighted_points(
             return _rows(law, law.from_uniforms, uniforms), law._reweighted(uniforms, weights)
     seed = [_SEED, deep, stream]
     if balanced:
-        draws = _rows(law, law.sample, size, rng := Balanced(seed, size))
-        if rng.is_sound:
-            return draws, np.full(size, 1 / size)
+        with suppress(Exception):  # a fault of the sampler's own is raised again below
+            draws = _rows(law, law.sample, size, rng := Balanced(seed, size))
+            if rng.is_sound:
+                return draws, np.full(size, 1 / size)
     return _rows(law, law.sample, size, np.random.default_rng(seed)), np.full(size, 1 / size)
 
 # %% ../../nbs/api/transport/quadrature.ipynb #d71426bf
