@@ -16,6 +16,7 @@ from .base import Copula, inside, is_copula, unit_points
 from ..errors import InputError, InputTypeError
 from ..inputs.foreign import is_known, is_ours
 from ..inputs.values import FloatArray, Seed, as_generator, check_count
+from ..inputs.vines import adapted
 
 # %% ../../nbs/api/copulas/rotated.ipynb #71f5a1f3
 def check_rotation(degrees: object) -> int:
@@ -59,7 +60,7 @@ class Rotated(Copula):
     """
 
     def __init__(self, copula: Any, degrees: int) -> None:
-        if not is_copula(copula):
+        if not is_copula(copula := adapted(copula)):
             raise InputTypeError(
                 f"copula must be a copula with its parameters given, such as Clayton(2), not "
                 f"{copula!r}. For a family, give get_family the option rotation."

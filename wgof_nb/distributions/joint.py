@@ -24,6 +24,7 @@ from wgof_nb.inputs.values import (
     check_count,
     check_draws,
 )
+from ..inputs.vines import adapted
 
 # %% ../../nbs/api/distributions/joint.ipynb #efa1b7ae
 _LOWEST, _HIGHEST = 1e-17, 1 - 2.0**-53
@@ -43,9 +44,10 @@ class Joint(Distribution):
     """The law whose dependence is a given copula, and whose variables have given margins.
 
     Args:
-        copula: A copula from `wgof_nb.copulas` with its parameters given. Or any object with `dim`,
-            `sample(n, rng)` and, for a density, `logpdf(u)`. If it also has `uniform_dim` and
-            `from_uniforms(u)`, distances are much quicker.
+        copula: A copula from `wgof_nb.copulas` with its parameters given, or pyvinecopulib's
+            `Bicop` or `Vinecop`. Or any object with `dim`, `sample(n, rng)` and, for a density,
+            `logpdf(u)`. If it also has `uniform_dim` and `from_uniforms(u)`, distances are much
+            quicker.
         margins: A list with a frozen continuous scipy law for each variable.
 
     Attributes:
@@ -65,10 +67,13 @@ class Joint(Distribution):
     """
 
     def __init__(self, copula: Any, margins: Sequence[Any]) -> None:
+        copula = adapted(copula)
         if isinstance(copula, type) or not (hasattr(copula, "dim") and hasattr(copula, "sample")):
             raise InputTypeError(
                 "copula must be a copula with its parameters given, such as "
                 f"wgof_nb.copulas.Gumbel(2), or have dim and sample(n, rng). {copula!r} is not one."
+                + " Join a copula of statsmodels by its CopulaDistribution."
+                * hasattr(copula, "k_dim")
             )
         if not isinstance(margins, list | tuple):
             raise InputTypeError(
