@@ -99,7 +99,7 @@ def test_samples_that_cannot_be_tested_give_no_rate():
         ({"null": Normal([0, 0], np.eye(2))}, "dimension"),
         ({"alternative": "normal"}, "fully specified"),
         ({"alternative": {}}, "at least one law"),
-        ({"alternative": {"a": stats.norm()}}, "real number"),
+        ({"alternative": {np.nan: stats.norm()}}, "must be finite"),
         ({"alpha": 5}, "between 0 and 1"),
         ({"alpha": 0.001, "n_resamples": 99}, "cannot be reached"),
         ({"n_samples": 0}, "at least 1"),

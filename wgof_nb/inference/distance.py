@@ -9,9 +9,10 @@ __all__ = ['WassersteinResult', 'warn_of_inaccuracy', 'wasserstein']
 import math
 from dataclasses import dataclass, field, replace
 
-from ..distributions.adapters import as_distribution
 from ..distributions.base import check_moment
+from ..distributions.named import matched
 from ..errors import AccuracyWarning, warn
+from ..families.fixed import as_fixed_law
 from ..inputs.adequacy import check_dimension
 from ..inputs.arguments import with_shared_arguments
 from ..inputs.sample import as_sample
@@ -86,7 +87,7 @@ def wasserstein(
     Args:
         null: The law: a `Distribution`, a frozen scipy law such as `stats.norm(0, 2)`, a list of
             frozen laws for independent columns, or a function `sample(n, rng)` that returns `n`
-            rows.
+            rows. If it draws a frame and the data have named columns too, they are matched by name.
 
     Returns:
         A `WassersteinResult`, with the `distance`, its power `p` as `cost`, and a bound on the
@@ -112,8 +113,10 @@ def wasserstein(
         0.125
     """
     numerics = replace(Numerics.checked(p, solver, accuracy), is_bounded=False)
-    sample, law = as_sample(data), as_distribution(null)
+    sample, law = as_sample(data), as_fixed_law("null", null)
     check_dimension(sample, law.dim)
+    if sample.is_named:
+        law = matched(law, sample.columns)
     check_size(sample.n, sample.dim)
     check_moment(law, numerics.p)
     limit = 2 if sample.n > 2000 else 16 if law.uniform_dim else 4

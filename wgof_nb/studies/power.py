@@ -9,46 +9,73 @@ __all__ = ['power']
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..calibration.calibration import Calibration
-from ..distributions.adapters import as_distribution
 from ..distributions.base import Distribution
+from ..distributions.named import drawn_names, matched
 from ..errors import InputError, InputTypeError
+from ..families.family import Family
+from ..families.fixed import as_fixed_law
+from ..families.named import matched_by_name
 from ..inputs.arguments import with_shared_arguments
+from ..inputs.sample import as_sample
 from wgof_nb.inputs.values import (
     FloatArray,
     Seed,
     check_choice,
     check_count,
     check_level,
+    check_order,
     check_real,
 )
 from ..plugins.lookup import as_family
 from ..reports.summary import name_with_options
+from ..resampling.resampler import draw
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain, Replicates
 from .contenders import CONTENDERS, Study, prepare
 from .rates import PowerResult
 
 # %% ../../nbs/api/studies/power.ipynb #e7424c38
-def _as_laws(alternative: object) -> tuple[FloatArray | None, list[Distribution]]:
+def _as_laws(alternative: object) -> tuple[NDArray[Any] | None, list[Distribution]]:
     if not isinstance(alternative, Mapping):
-        return None, [as_distribution(alternative)]
-    laws = [as_distribution(law) for law in alternative.values()]
+        return None, [as_fixed_law("alternative", alternative)]
+    laws = [as_fixed_law(f"alternative[{key!r}]", law) for key, law in alternative.items()]
     if len({law.dim for law in laws}) != 1:
         raise InputError("alternative must hold at least one law, and all of one dimension.")
-    return np.array([check_real("A key of alternative", key) for key in alternative]), laws
+    if all(isinstance(key, Real) and not isinstance(key, bool) for key in alternative):
+        return np.array([check_real("A key of alternative", key) for key in alternative]), laws
+    return np.array(list(map(str, alternative))), laws
 
 
-def _as_names(tests: object) -> list[str]:
+def _in_one_order(
+    family: Family, laws: list[Distribution], n: int, is_calibrated: bool
+) -> tuple[Family, list[Distribution]]:
+    """The first alternative that names its columns plays the part of the data."""
+    for law in laws:
+        for columns in drawn_names(law):
+            pilot = as_sample(draw(matched(law, columns), n, np.random.default_rng(0)))
+            data = replace(pilot, columns=columns, is_named=True)
+            return matched_by_name(family, data, is_calibrated), [
+                matched(each, columns) for each in laws
+            ]
+    return family, laws
+
+
+def _as_names(tests: object, p: float | None) -> list[str]:
     names = [tests] if isinstance(tests, str) else tests
     if not isinstance(names, Iterable) or not (names := list(names)):
         raise InputTypeError(f'tests must be a list of names, such as ["w1", "w2"], not {tests!r}.')
-    return list(dict.fromkeys(check_choice("test", name, CONTENDERS) for name in names))
+    renamed = {} if p is None else dict.fromkeys(["w1", "w2", f"w{p:g}"], f"w{p:g}")
+    chosen = (check_choice("test", name, dict.fromkeys([*CONTENDERS, *renamed])) for name in names)
+    return list(dict.fromkeys(renamed.get(name, name) for name in chosen))
 
 
 def _apply_all(
@@ -64,6 +91,7 @@ def power(
     *,
     n: int,
     tests: str | Iterable[str] = ("w2",),
+    p: float | None = None,
     bootstrap: str = "pivoted",
     alpha: float = 0.05,
     n_samples: int = 1000,
@@ -83,13 +111,16 @@ def power(
         alternative: The law of the samples: a `Distribution`, a frozen scipy law such as
             `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
             `sample(n, rng)` that returns `n` rows. For a power curve, a dict from numbers to such
-            laws.
+            laws; for a table, a dict from names to them.
         n: The number of rows in each sample.
         tests: One name or several. `"w1"` and `"w2"` are the joint test of `gof` with `p=1` and
             `p=2`, and `"combined"` is its combined test. For normality there are also
             `"henze_zirkler"`, `"royston"`, `"mardia"` (skewness), `"mardia_kurtosis"`, `"energy"`
             and `"bhep"`; for one given normal law, `"rippl_munk_sturm"`; and for a fully specified
             law, `"khmaladze"`.
+        p: The order of the distance, for the combined and the joint test alike. The joint test is
+            then named after it, as `"w1"` or `"w1.5"`, whichever name `tests` gave it. By default
+            the combined test has `p=2`, and `"w1"` and `"w2"` have their own.
         alpha: The level. A test rejects if its p-value is at most this.
         n_samples: The number of samples from each alternative.
         n_resamples: The number of replicates, which are samples simulated under the null. By
@@ -124,12 +155,14 @@ def power(
         >>> study.rate["w2"] > 0.9
         True
     """
-    family, (at, laws), names = as_family(null), _as_laws(alternative), _as_names(tests)
+    p = None if p is None else check_order(p)
+    family, (at, laws), names = as_family(null), _as_laws(alternative), _as_names(tests, p)
     n, n_samples = check_count("n", n), check_count("n_samples", n_samples)
     if n_resamples is not None:
         n_resamples = check_count("n_resamples", n_resamples)
+    family, laws = _in_one_order(family, laws, n, is_calibrated=bool(calibrations))
     engine = Engine.of(rng, executor, progress)
-    study = Study(family, laws, n, check_level(alpha), n_resamples, engine, bootstrap)
+    study = Study(family, laws, n, check_level(alpha), n_resamples, engine, bootstrap, p or 2.0)
     contenders = prepare(study, names, calibrations)
 
     apply_all = partial(_apply_all, [contender.measure for contender in contenders.values()])
@@ -142,4 +175,4 @@ def power(
     }
     shared_nulls = {name: contender.n_shared for name, contender in contenders.items()}
     setting = name_with_options(family.name, family.options), n
-    return PowerResult(pvalues, shared_nulls, study.alpha, at, setting)
+    return PowerResult(pvalues, shared_nulls, study.alpha, at, setting, p)

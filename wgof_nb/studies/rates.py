@@ -10,6 +10,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..inputs.values import FloatArray
 from ..reports.digits import counted, number
@@ -29,7 +30,28 @@ def _interval(pvalues: FloatArray, alpha: float, n_shared: int | None) -> tuple[
     below, above = math.hypot(rate - low, rate - stricter), math.hypot(high - rate, laxer - rate)
     return max(rate - below, 0.0), min(rate + above, 1.0)
 
-# %% ../../nbs/api/studies/rates.ipynb #0c858762
+# %% ../../nbs/api/studies/rates.ipynb #d8689dc3
+_GROUP_WIDTH = 0.5  # of the gap between two names
+
+
+def _draw_side_by_side(result: "PowerResult", names: list[str], ax: "Axes | None") -> "Axes":
+    from wgof_nb.reports.labels import LITERAL, LOOKS, axes_or_new, wrapped
+
+    ax, places, count = axes_or_new(ax), np.arange(len(names)), len(result.rate)
+    for index, (test, rates) in enumerate(result.rate.items()):
+        look = LOOKS.get(test) or LOOKS["w2"]._replace(label=f"Wasserstein, $p = {test[1:]}$")
+        x = places + _GROUP_WIDTH * (index - (count - 1) / 2) / count
+        ax.vlines(x, *np.reshape(result.interval[test], (-1, 2)).T, color=look.color)
+        ax.plot(x, np.ravel(rates), ls="", marker=look.marker, color=look.color, label=look.label)
+    level = f"level of the tests, {100 * result.alpha:g}%"
+    ax.axhline(result.alpha, color="grey", linewidth=0.8, zorder=0, label=level)
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+    ax.set_xticks(places, [wrapped(name, 20) for name in names], **slant, **LITERAL)
+    ax.set(xlim=(-0.5, len(names) - 0.5), ylim=(-0.02, 1.02), ylabel="rejection rate")
+    ax.legend(frameon=False, fontsize="small")
+    return ax
+
+# %% ../../nbs/api/studies/rates.ipynb #628adc3e
 class PowerResult:
     """The rejection rates of one or more tests. `power` makes it; do not construct one yourself.
 
@@ -43,7 +65,8 @@ class PowerResult:
         pvalues (dict): For each test, the p-value of each sample, with shape `(n_samples,)` or
             `(k, n_samples)`.
         alpha (float): The level.
-        at (ndarray | None): The keys of `alternative`, or `None` if it was one law.
+        at (ndarray | None): The keys of `alternative`, as numbers or else as text, or `None` if it
+            was one law.
 
     Examples:
         >>> from scipy import stats
@@ -59,10 +82,11 @@ class PowerResult:
         pvalues: dict[str, FloatArray],
         shared_nulls: dict[str, int | None],
         alpha: float,
-        at: FloatArray | None,
+        at: NDArray[Any] | None,
         setting: tuple[str, int] | None = None,
+        p: float | None = None,
     ) -> None:
-        self.alpha, self.at = alpha, at
+        self.alpha, self.at, self._p = alpha, at, p
         self._setting = setting  # the null's name, and the rows in a sample
         self.rate: dict[str, Any] = {}
         self.interval: dict[str, Any] = {}
@@ -75,7 +99,7 @@ class PowerResult:
             self.pvalues[test] = rows[0] if at is None else rows
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each test's power curve with its 95% band or, for one law, its rate and interval.
+        """Draw each test's power curve with its 95% band or, without a curve, each rate's interval.
 
         Args:
             ax: The matplotlib `Axes` to draw in. By default a new figure is made.
@@ -91,10 +115,19 @@ class PowerResult:
             >>> ax = curve.plot()
         """
         from wgof_nb.reports.curves import describe_rates, draw_rates
+        from wgof_nb.reports.labels import LOOKS
 
-        ax = draw_rates(self.at, self.rate, self.interval, self.alpha, ax)
-        describe_rates(ax, self._title(), is_curve=self.at is not None and len(self.at) > 1)
+        if (self.at is None or self.at.dtype == float) and self.rate.keys() <= LOOKS.keys():
+            ax = draw_rates(self.at, self.rate, self.interval, self.alpha, ax)
+        else:
+            ax = _draw_side_by_side(self, self._labels(), ax)
+        describe_rates(ax, self._title(), is_curve=len(self._labels()) > 1)
         return ax
+
+    def _labels(self) -> list[str]:
+        if self.at is None:
+            return [""]
+        return [key if isinstance(key, str) else number(key, 6) for key in self.at.tolist()]
 
     def _title(self) -> str:
         n_samples = next(iter(self.pvalues.values())).shape[-1]
@@ -102,6 +135,7 @@ class PowerResult:
         if self._setting is not None:
             title = f"Null hypothesis: {self._setting[0]}\n{title}"
             samples += f" of n = {counted(self._setting[1], 'row')}"
+        samples += "" if self._p is None else f"; distances of order p = {self._p:g}"
         return f"{title}, with 95% intervals\n{samples}"
 
     def _entry(self, test: str, index: int) -> str:
@@ -110,8 +144,8 @@ class PowerResult:
 
     def __repr__(self) -> str:
         width, lines = max(map(len, self.rate)), [self._title()]
-        for index, place in enumerate([None] if self.at is None else self.at):
-            lines += [] if place is None else [f"alternative {number(place, 6)}"]
+        for index, label in enumerate(self._labels()):
+            lines += [] if self.at is None else [f"alternative {label}"]
             lines += [f"  {test:<{width}}  {self._entry(test, index)}" for test in self.rate]
         return "\n".join(lines)
 
@@ -120,8 +154,8 @@ class PowerResult:
             table = Table([(test, self._entry(test, 0)) for test in self.rate], ("test", "rate"))
         else:
             rows = [
-                (number(place, 6), *(self._entry(test, index) for test in self.rate))
-                for index, place in enumerate(self.at)
+                (label, *(self._entry(test, index) for test in self.rate))
+                for index, label in enumerate(self._labels())
             ]
             table = Table(rows, ("alternative", *self.rate), range(1, len(self.rate) + 1))
         return table_as_html(self._title(), table)
