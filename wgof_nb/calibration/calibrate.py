@@ -84,14 +84,15 @@ def tabulate(
 
     signature, grid = Signature.of(procedure, shapes), grid_of(shapes)
     views = replicates_at(shapes, n_resamples, 0)
-    replicates = np.sort(views[..., 0])
-    quantiles, unreliable = smooth_quantiles(replicates), []
+    by_view = np.sort(views, axis=1).transpose(2, 0, 1)
+    smoothed, unreliable = list(map(smooth_quantiles, by_view)), []
     if len(grid) > 1:
         middles = (grid[1:] + grid[:-1]) / 2
         count = max(32, n_resamples // 10)
         fresh = replicates_at(shapes_like(shapes[0], middles), count, len(grid))
-        expected = (quantiles_at(middle, grid, quantiles) for middle in middles)
-        unreliable = np.flatnonzero(list(map(is_misfit, fresh[..., 0], expected))).tolist()
+        expected = (np.array([quantiles_at(at, grid, view) for view in smoothed]) for at in middles)
+        unreliable = np.flatnonzero(list(map(is_misfit, fresh.mT, expected))).tolist()
+    replicates, quantiles = by_view[0].copy(), smoothed[0]
     # Rows say which values go together, so a single view needs no order but its own.
     views = views if len(procedure.views) > 1 else replicates[..., None]
     tables = Tables(grid, replicates, quantiles, views, tuple(unreliable))

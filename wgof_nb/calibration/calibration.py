@@ -8,9 +8,9 @@ __all__ = ['Calibration', 'StoredNull']
 # %% ../../nbs/api/calibration/calibration.ipynb #1b3518b1
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -32,6 +32,20 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/api/calibration/calibration.ipynb #3601b34f
+_SHAPE_MARK = "shape "  # no parameter of a function has a space in its name
+
+
+def _marking_the_shape(method: Callable[..., float]) -> Callable[..., float]:
+    """Let a keyword that names the shape reach `**shape`, even if it is `alpha` or `self`."""
+
+    @wraps(method)
+    def marked(self: "Calibration", /, *arguments: float, **keywords: float) -> float:
+        renamed = {_SHAPE_MARK * (name in self.grid) + name: v for name, v in keywords.items()}
+        return method(self, *arguments, **renamed)
+
+    return marked
+
+# %% ../../nbs/api/calibration/calibration.ipynb #4bcde0fb
 class Calibration:
     """The simulated null distribution of one test's statistic, for `gof` to reuse.
 
@@ -104,12 +118,17 @@ class Calibration:
         ranks = views[np.abs(grid - value).argmin()].argsort(axis=0).argsort(axis=0)
         return np.take_along_axis(table, ranks, axis=0)
 
+    def _critical_value(self, alpha: float, shape: Params) -> float:
+        return critical_value(alpha, combined(self._replicates(shape), self._signature.weights))
+
+    @_marking_the_shape
     def critical_value(self, alpha: float = 0.05, **shape: float) -> float:
         """The value that a statistic must exceed for a rejection at level `alpha`.
 
         Args:
             alpha: The level, between 0 and 1.
-            **shape: If there is a grid, the value of its parameter, as in `theta=2`.
+            **shape: If there is a grid, the value of its parameter, as in `theta=2`. If that is
+                itself called `alpha`, give the level by position: `critical_value(0.05, alpha=2)`.
 
         Returns:
             The matching upper quantile of the null distribution.
@@ -127,7 +146,9 @@ class Calibration:
             >>> calibration.critical_value(0.01) > calibration.critical_value(0.05)
             True
         """
-        return critical_value(alpha, combined(self._replicates(shape), self._signature.weights))
+        return self._critical_value(
+            alpha, {k.removeprefix(_SHAPE_MARK): v for k, v in shape.items()}
+        )
 
     def plot(self, alpha: float = 0.05, ax: "Axes | None" = None) -> "Axes":
         """Draw the critical values over the grid or, without a grid, the null distribution.
@@ -155,7 +176,7 @@ class Calibration:
         grid, names, weights = self._tables.grid, list(self.grid), self._signature.weights
         replicates = np.array([combined(table, weights) for table in self._tables.views])
         fine = np.unique(np.linspace(grid[:-1], grid[1:], 8)) if len(grid) > 1 else grid
-        smoothed = [self.critical_value(alpha, **dict.fromkeys(names, at)) for at in fine]
+        smoothed = [self._critical_value(alpha, dict.fromkeys(names, at)) for at in fine]
         record = CriticalValues(self.settings, alpha, names, grid, replicates, fine, smoothed)
         return plot_calibration(record, ax)
 

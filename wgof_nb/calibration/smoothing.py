@@ -7,6 +7,7 @@ __all__ = ['smooth_quantiles', 'quantiles_at', 'is_misfit']
 
 # %% ../../nbs/api/calibration/smoothing.ipynb #666f7251
 import numpy as np
+from scipy import special
 from scipy.interpolate import PchipInterpolator
 
 from ..inputs.values import FloatArray
@@ -65,8 +66,18 @@ def quantiles_at(shape: float, grid: FloatArray, quantiles: FloatArray) -> Float
     return _with_failures(PchipInterpolator(grid, _finite_logs(near))(shape), failures)
 
 # %% ../../nbs/api/calibration/smoothing.ipynb #3e7b47e3
+_HARMLESS_ERROR = 0.06
+_FALSE_ALARMS = special.ndtr(-3.5)  # on either side, in each interval
+
+
 def is_misfit(fresh: FloatArray, quantiles: FloatArray) -> bool:
-    """Whether the replicates `fresh` clearly do not have these quantiles."""
-    error = np.searchsorted(quantiles, fresh).mean() / len(quantiles) - 0.5
-    noise = np.sqrt((1 / len(fresh) + 1 / len(quantiles)) / 12)
-    return bool(abs(error) > max(0.06, 3.5 * noise))
+    """Whether the replicates `fresh` clearly lack these quantiles. Each view is a row."""
+    (views, count), stored = fresh.shape, quantiles.shape[1]
+    noise = -special.ndtri(_FALSE_ALARMS / views) * np.sqrt((1 / count + 1 / stored) / 12)
+    for values, expected in zip(fresh, quantiles, strict=True):
+        ranks = [np.searchsorted(expected, values, side=side) for side in ("left", "right")]
+        repeats = np.unique(values, return_counts=True)[1]
+        tie_chance = repeats @ (repeats - 1) / count**2
+        if abs(np.mean(ranks) / stored - 0.5) - tie_chance / 2 > max(_HARMLESS_ERROR, noise):
+            return True
+    return False
