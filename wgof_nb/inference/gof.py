@@ -17,6 +17,7 @@ from ..calibration.calibration import Calibration, StoredNull
 from ..errors import InputError, ModelError
 from ..families.family import Family
 from ..families.member import checked_source, estimate
+from ..families.named import matched_by_name
 from .cautions import cautions_after, cautions_before
 from .distance import warn_of_inaccuracy
 from .result import GofResult
@@ -179,6 +180,7 @@ def gof(
     check_dimension(given, null_dimension(family, given.dim))
     purpose = f"to test this null in {given.dim} dimension(s)"
     check_rows(given, fewest_rows(family, given.dim), purpose)
+    family = matched_by_name(family, given, is_calibrated=calibration is not None)
     procedure = build(family, given.n, given.dim, test, bootstrap, numerics)
     steps, x = check_resolution(resolution, given.dim), family._standardizer.as_tested(given.values)
     _check_spread(given if x is given.values else Sample(x, given.columns, given.rows, 0), family)

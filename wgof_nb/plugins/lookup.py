@@ -22,7 +22,9 @@ from ..families.fitted_margins import scipy_family
 from ..families.groups import Group
 from ..families.member import Member
 from ..families.templates import caution_about, is_unfrozen
+from ..families.vines import vine_family
 from ..inputs.values import check_choice
+from ..inputs.vines import is_vine
 from .registry import clash, registry
 from ..standardizers.base import Params
 
@@ -220,6 +222,8 @@ def as_family(null: object) -> Family:
         family = scipy_family(null)
     elif is_estimator(null):
         return estimator_family(null)
+    elif is_vine(null):
+        return vine_family(null)
     else:
         try:
             family = simple_family(as_distribution(null))

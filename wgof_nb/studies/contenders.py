@@ -51,6 +51,7 @@ class Study(NamedTuple):
     n_resamples: int | None
     engine: Engine
     bootstrap: str = "pivoted"
+    p: float = 2.0
     resolution: object = "auto"
 
     @property
@@ -173,14 +174,16 @@ def prepare(study: Study, names: Sequence[str], calibrations: object) -> dict[st
     if not all(isinstance(calibration, Calibration) for calibration in given):
         raise InputTypeError("calibrations must be a list of what calibrate returns.")
     made = {(each.settings.get("test", "joint"), each.settings["p"]): each for each in given}
-    if len(made) < len(given) or not made.keys() <= set(_OURS.values()):
+    ours: dict[str, tuple[str, float]]
+    ours = _OURS | {"combined": ("combined", study.p), f"w{study.p:g}": ("joint", study.p)}
+    if len(made) < len(given) or not made.keys() <= set(ours.values()):
         raise InputError(
             "calibrations may hold one calibration for p=1 and one for p=2, and one for the "
-            "combined test with p=2."
+            f"combined test with p={study.p:g}. For another order, pass power the same p."
         )
     return {
-        name: _wasserstein(study, *_OURS[name], made.get(_OURS[name]))
-        if name in _OURS
+        name: _wasserstein(study, *ours[name], made.get(ours[name]))
+        if name in ours
         else _rival(study, name)
         for name in names
     }
