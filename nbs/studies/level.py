@@ -21,7 +21,7 @@ from wgof_nb.procedure.judging import SimulatedNull
 from wgof_nb.simulation.engine import Engine, Seeds
 from wgof_nb.studies.contenders import own_pvalue
 
-SAMPLES, REPLICATES, LEVELS = 240, 19, (0.05, 0.1)
+SAMPLES, REPLICATES, LEVELS = 500, 19, (0.05, 0.1)
 TESTS, SIZES = ("joint", "combined"), (30, 200)
 
 
@@ -116,7 +116,7 @@ def _rounded(name, n, d, step, test, seed):
 
 
 def rounding_cells() -> dict:
-    cells = product(ROUNDED, (100, 10_000), (1, 3), (0.001, 0.1, 1), TESTS)
+    cells = product(ROUNDED, (100, 10_000), (1, 3), (0.001, 0.01, 0.1, 1), TESTS)
     # The joint test of 10,000 rows in three columns is too slow for a study.
     kept = (cell for cell in cells if (*cell[1:3], cell[4]) != (10_000, 3, "joint"))
     return {"; ".join(map(str, cell)): partial(_rounded, *cell) for cell in kept}

@@ -21,7 +21,13 @@ from .ties import coinciding_ranks, small_pool, unexplained_ties
 from ..inputs.sample import Sample
 from ..procedure.judging import Verdict
 from ..procedure.procedure import Procedure
-from ..procedure.recorded import HARMLESS, Recording, on_grids, rounding_effect
+from wgof_nb.procedure.recorded import (
+    HARMLESS,
+    UNCALIBRATED_ROUNDING,
+    Recording,
+    on_grids,
+    rounding_effect,
+)
 from ..resampling.grid import find_grid
 from ..resampling.resampler import draw
 from ..simulation.engine import Seeds
@@ -59,11 +65,7 @@ def _unmatched(
 ) -> str | None:
     """Whether the data have rounding that matters, and that the replicates do not get."""
     if recorded.resampler is not procedure.resampler and recorded.effect > HARMLESS:
-        return (
-            "The data are rounded, or have ties, enough to matter. A calibration cannot know that, "
-            "so the p-value may be far off. Leave calibration out, so that the replicates are "
-            "recorded like the data."
-        )
+        return UNCALIBRATED_ROUNDING
     pairs = zip(recorded.stated, sample.values.T, strict=False)
     missed = [find_grid(column) if step == 0 else None for step, column in pairs]
     if not any(missed) or rounding_effect(procedure, fitted, missed) <= _PLAIN_EFFECT:
@@ -133,6 +135,7 @@ def cautions_before(
     regular = ranks_or_counter(given)
     return _announced(
         regular or (fitted_null(given, law) if fitted.member.family.method == "simple" else None),
+        fitted.member.family._caution,
         *shared,
         _ties(given, recorded, fitted),
         _units(tested, fitted) if len(procedure.views) == 1 else None,

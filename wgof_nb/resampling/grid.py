@@ -11,35 +11,41 @@ from typing import Any
 
 import numpy as np
 from scipy import ndimage
-from scipy.interpolate import BSpline, make_interp_spline
 
 from ..errors import InputError, InputTypeError
 from ..inputs.values import FloatArray, as_real_array
 
 # %% ../../nbs/api/resampling/grid.ipynb #2eb5730b
+def _on_lines(x: Any, knots: FloatArray, heights: FloatArray) -> FloatArray:
+    k = np.searchsorted(knots[1:-1], x) if len(knots) > 2 else 0
+    return np.asarray(heights[k] + (x - knots[k]) * (np.diff(heights) / np.diff(knots))[k])
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """The cells of one column."""
 
     step: float  # the typical width of a cell
-    is_even: bool
-    _number: BSpline
-    _value: BSpline
+    _values: FloatArray
+    _numbers: FloatArray
 
     @classmethod
     def through(cls, values: Any, numbers: Any = (0, 1)) -> "Grid":
         """The grid in which these increasing values lie at the middle of the numbered cells."""
         step = float(np.median(np.diff(values) / np.diff(numbers)))
-        lines = make_interp_spline(values, numbers, k=1), make_interp_spline(numbers, values, k=1)
-        return cls(step, len(values) == 2, *lines)
+        return cls(step, np.array(values, float), np.array(numbers, float))
+
+    @property
+    def is_even(self) -> bool:
+        return len(self._values) == 2
 
     def cells(self, column: FloatArray) -> FloatArray:
         """The number of each value's cell."""
-        return np.asarray(np.rint(self._number(column)))
+        return np.rint(_on_lines(column, self._values, self._numbers))
 
     def values(self, cells: FloatArray) -> FloatArray:
         """The middle of each cell. Its borders are half a number away."""
-        return np.asarray(self._value(cells))
+        return _on_lines(cells, self._numbers, self._values)
 
 # %% ../../nbs/api/resampling/grid.ipynb #eee2a6e5
 _MOST_STEPS_IN_A_GAP = 64  # a grid that is finer than this, beside the smallest gap, cannot matter

@@ -20,14 +20,21 @@ from ..calibration.signature import is_one_number, shapes_like
 from ..classical.catalogue import RIVALS, SIMULATED, pvalue_function
 from ..distributions.base import Distribution
 from ..distributions.normal import Normal
-from ..errors import AccuracyWarning, InputError, InputTypeError, ModelError, warn
+from wgof_nb.errors import (
+    AccuracyWarning,
+    DataWarning,
+    InputError,
+    InputTypeError,
+    ModelError,
+    warn,
+)
 from ..families.family import Family
 from ..families.member import checked_source, estimate
 from ..inputs.values import FloatArray
 from ..procedure.builder import build, with_effort
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.procedure import Outcome, Procedure
-from ..procedure.recorded import recording
+from ..procedure.recorded import HARMLESS, UNCALIBRATED_ROUNDING, recording
 from ..resampling.grid import check_resolution
 from ..resampling.resampler import Resampler, draw
 from ..simulation.engine import Engine
@@ -129,17 +136,19 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
     family, n, seeds = study.family, study.n, study.engine.seeds
     procedure = build(family, n, study.dim, test, study.bootstrap, Numerics(p))
     steps = check_resolution(study.resolution, study.dim)
+    first, *others = pilots = [draw(law, n, seeds[0]) for law in study.alternatives]
     if calibration is not None:
         critical_rank(study.alpha, calibration.n_resamples)
         null = StoredNull.checked(calibration, procedure)
+        tested = map(family._standardizer.as_tested, pilots)
+        if any(null.recording(x, steps).effect > HARMLESS for x in tested):
+            warn(UNCALIBRATED_ROUNDING, DataWarning)
         return Contender(
             null.procedure.outcomes, partial(_judge, lambda _: null), calibration.n_resamples
         )
-    first, *others = pilots = [draw(law, n, seeds[0]) for law in study.alternatives]
     member = estimate(family, first)[0]
-    source = checked_source(
-        member, procedure.setup.moment_needed
-    )  # its checks are better made before the work
+    # Its checks are better made before the work.
+    source = checked_source(member, procedure.setup.moment_needed)
     # Without a shape, every alternative is measured against the same law.
     procedure = with_effort(
         procedure, [member, *(estimate(family, x)[0] for x in others if member.shape)]

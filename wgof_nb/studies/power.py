@@ -96,6 +96,7 @@ def power(
     alpha: float = 0.05,
     n_samples: int = 1000,
     n_resamples: int | None = None,
+    resolution: str | float | Sequence[float] = "auto",
     calibrations: Iterable[Calibration] = (),
     rng: Seed = None,
     executor: Executor | None = None,
@@ -126,7 +127,7 @@ def power(
         n_resamples: The number of replicates, which are samples simulated under the null. By
             default all samples share 1,999. If the null distribution depends on one estimated
             number, they share 499 at each of up to seven values of it. If it depends on several, or
-            on ties, each sample gets up to 199 of its own.
+            on ties or rounding, each sample gets up to 199 of its own.
         calibrations: Null distributions from `calibrate` to use in place of new replicates, at most
             one for each of `"w1"`, `"w2"` and `"combined"`.
 
@@ -162,7 +163,8 @@ def power(
         n_resamples = check_count("n_resamples", n_resamples)
     family, laws = _in_one_order(family, laws, n, is_calibrated=bool(calibrations))
     engine = Engine.of(rng, executor, progress)
-    study = Study(family, laws, n, check_level(alpha), n_resamples, engine, bootstrap, p or 2.0)
+    options = bootstrap, p or 2.0, resolution
+    study = Study(family, laws, n, check_level(alpha), n_resamples, engine, *options)
     contenders = prepare(study, names, calibrations)
 
     apply_all = partial(_apply_all, [contender.measure for contender in contenders.values()])
