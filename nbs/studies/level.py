@@ -2,7 +2,7 @@
 
 import warnings
 from functools import cache, partial
-from itertools import product
+from itertools import count, product
 
 import numpy as np
 from running import main
@@ -21,28 +21,40 @@ from wgof_nb.procedure.judging import SimulatedNull
 from wgof_nb.simulation.engine import Engine, Seeds
 from wgof_nb.studies.contenders import own_pvalue
 
-SAMPLES, REPLICATES, LEVELS = 500, 19, (0.05, 0.1)
-TESTS, SIZES = ("joint", "combined"), (30, 200)
+LEVELS, TESTS, SIZES = (0.05, 0.1), ("joint", "combined"), (30, 200)
+# Every cell gets SCREENED samples, and SAMPLES if SUSPECT of the first are rejected at 10%.
+SCREENED, SUSPECT, SAMPLES = 100, 14, 400
+HOPELESS = 6  # larger replicates, after which no p-value of 0.1 is to be expected
 
 
-def counts(null, law, n, step, test, seed, *, samples=SAMPLES, replicates=REPLICATES, stop=1):
-    """The samples rejected at each level, and those refused. `step` is in standard deviations."""
+def pvalues(null, law, n, step, test, seed, replicates=19):
+    """Those of one sample after another, and NaN for a refusal. `step` is in standard deviations."""
     family, law, seeds = as_family(null), as_distribution(law), Seeds.of(seed)
     # The quartiles' measure of a standard deviation also serves a law that has none.
     steps = step * stats.iqr(law.sample(100_000, 0), axis=0, scale="normal")
     engine = Engine(seeds, is_in_turn=True)
-    template = SimulatedNull(build(family, n, law.dim, test), law, replicates, stop, engine)
-    pvalues = []
-    for index in range(samples):
+    template = SimulatedNull(build(family, n, law.dim, test), law, replicates, HOPELESS, engine)
+    for index in count():
         x = law.sample(n, seeds[index])
         x = steps * np.round(x / steps) if step else x
         with warnings.catch_warnings(action="ignore"):  # each would be a failed replicate's
             try:
-                pvalues.append(own_pvalue(template, [None] * law.dim, x))
+                found = own_pvalue(template, [None] * law.dim, x)
             except (InputError, ModelError):
-                continue
-    rejected = [int((np.array(pvalues) <= level).sum()) for level in LEVELS]
-    return {"tested": len(pvalues), "refused": samples - len(pvalues), "rejected": rejected}
+                found = np.nan
+        yield found
+
+
+def _counts(found):
+    """The samples that were tested, and those rejected at each level."""
+    return [int(np.isfinite(found).sum()), *(int((found <= level).sum()) for level in LEVELS)]
+
+
+def screened(stream) -> dict:
+    first = found = np.fromiter(stream, float, SCREENED)
+    if (first <= 0.1).sum() >= SUSPECT:
+        found = np.r_[first, np.fromiter(stream, float, SAMPLES - SCREENED)]
+    return {"first": _counts(first), "all": _counts(found)}
 
 
 def registered() -> dict:
@@ -91,7 +103,7 @@ def cases() -> dict:
 
 
 def _level(name, n, step, test, seed):
-    return counts(*cases()[name], n, step, test, seed)
+    return screened(pvalues(*cases()[name], n, step, test, seed))
 
 
 def level_cells() -> dict:
@@ -112,7 +124,7 @@ ROUNDED = {
 
 
 def _rounded(name, n, d, step, test, seed):
-    return counts(*ROUNDED[name](d), n, step, test, seed, samples=200, replicates=9)
+    return screened(pvalues(*ROUNDED[name](d), n, step, test, seed, replicates=9))
 
 
 def rounding_cells() -> dict:
@@ -131,8 +143,10 @@ MISFITS = {
 
 
 def _power(name, test, seed):
-    found = (counts(*MISFITS[name], step, test, seed, samples=200) for step in (0, 0.5))
-    return {"power": [each["rejected"][0] / each["tested"] for each in found]}
+    found = (
+        np.fromiter(pvalues(*MISFITS[name], step, test, seed), float, 200) for step in (0, 0.5)
+    )
+    return {"power": [float(np.mean(each <= 0.05)) for each in found]}
 
 
 CLEAN = [
@@ -161,8 +175,8 @@ if __name__ == "__main__":
     powers = product(MISFITS, TESTS)
     studies = {
         "cautions": {f"clean {k}": partial(_cautions, *case) for k, case in enumerate(CLEAN)},
-        "rounding_power": {"; ".join(cell): partial(_power, *cell) for cell in powers},
         "rounding": rounding_cells(),
         "level": level_cells(),
+        "rounding_power": {"; ".join(cell): partial(_power, *cell) for cell in powers},
     }
     main(studies, in_processes=True)

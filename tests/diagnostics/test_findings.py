@@ -13,7 +13,7 @@ from scipy import stats
 from wgof_nb import calibrate, gof
 from wgof_nb.copulas import Clayton
 from wgof_nb.datasets import faithful
-from wgof_nb.errors import InputError
+from wgof_nb.errors import DataWarning, InputError
 
 mpl.use("agg")
 N, NULLS = 200, {"family": "normal", "law": [stats.norm()] * 2}
@@ -65,7 +65,8 @@ def test_wrong_dependence_is_not_blamed_on_a_column():
 
 
 def test_a_plainly_clustered_column_is_named_before_the_dependence():
-    found = gof(faithful(), test="combined", n_resamples=199, rng=0)
+    with pytest.warns(DataWarning, match="row before"):
+        found = gof(faithful(), test="combined", n_resamples=199, rng=0)
     assert found.views["joint"].finding == "'duration' is clustered"
 
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from levels import assert_level
 from scipy import stats
 from sklearn.mixture import GaussianMixture
 from sklearn.neighbors import KernelDensity
@@ -103,9 +104,7 @@ def test_the_level(name):
     count = 39 if name == "GEV margins" else 9
     with warnings.catch_warnings(action="ignore"):
         found = power(null, true, n=100, n_samples=80, n_resamples=count, alpha=0.2, rng=0)
-    print(np.sum(found.pvalues["w2"] <= 0.2), "of 80")
-    low, high = stats.binom(80, 0.2).interval(0.99)
-    assert low <= np.sum(found.pvalues["w2"] <= 0.2) <= high
+    assert_level(found.pvalues["w2"], 0.2)
 
 
 @pytest.mark.parametrize(("law", "fits"), [(stats.logistic(), True), (stats.expon(), False)])
@@ -200,7 +199,9 @@ def test_bad_input_names_its_cause(null, words):
 
 @pytest.mark.filterwarnings("error::wgof_nb.errors.AccuracyWarning")
 def test_separate_clusters_are_measured_to_the_stated_accuracy():
-    result = run(datasets.faithful(), "gaussian-mixture", n_resamples=1)
+    result = run(
+        np.random.default_rng(0).permutation(datasets.faithful()), "gaussian-mixture", n_resamples=1
+    )
     assert result.statistic_error < 0.015 * result.statistic
 
 

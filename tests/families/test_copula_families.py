@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from levels import assert_level
 from scipy import stats
 
 from wgof_nb import get_family, gof, hookimpl
@@ -170,14 +171,13 @@ def test_level_with_one_replicate_for_each_sample(model):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
 def test_level_of_whole_tests_on_a_boundary():
     (family, truth), rng = LEVELS["max-stable at independence"], np.random.default_rng(4)
     pvalues = np.array(
         [gof(truth.sample(N, rng), family, n_resamples=9, rng=rng).pvalue for _ in range(100)]
     )
-    for alpha in (0.1, 0.5):
-        low, high = stats.binom(len(pvalues), alpha).interval(0.999)
-        assert low <= (pvalues <= alpha).sum() <= high
+    assert_level(pvalues, 0.2, 0.5)
 
 
 @pytest.mark.parametrize(

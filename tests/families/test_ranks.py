@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import pyvinecopulib as pv
+from levels import assert_level
 from scipy import stats
 
 from wgof_nb import calibrate, get_family, gof, hookimpl, parametric_family, power, wasserstein
@@ -69,18 +70,16 @@ def test_ties_leave_the_level(tied):
         u[:, tied] = np.ceil(10 * u[:, tied])
         return u
 
-    options = {"n_samples": 30, "n_resamples": 3, "alpha": 0.25, "rng": 0}
-    rejections = 30 * power(Frank, sample, n=100, **options).rate["w2"]
-    low, high = stats.binom(30, 0.25).interval(0.999)
-    assert low <= round(rejections) <= high
+    options = {"n_samples": 80, "n_resamples": 3, "alpha": 0.25, "rng": 0}
+    assert_level(power(Frank, sample, n=100, **options).pvalues["w2"], 0.25)
 
 
-def test_ties_are_counted_and_refused_by_a_calibration_where_they_matter():
+def test_ties_are_counted_and_get_a_caution_from_a_calibration_where_they_matter():
     stored, one_tie = calibrate(Clayton(2), n=100, dim=2, n_resamples=19, rng=0), U.copy()
     one_tie[np.argsort(U[:, 0])[50], 0] = np.sort(U[:, 0])[49]
     assert run(one_tie, Clayton(2), calibration=stored).ties == (1, 0)
     assert "90 in 'x1'" in str(run(np.ceil(10 * U), Clayton(2)))
-    with pytest.raises(InputError, match="ties"):
+    with pytest.warns(DataWarning, match="ties"):
         run(np.ceil(10 * U), Clayton(2), calibration=stored)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from levels import assert_level
 from scipy import stats
 
 from wgof_nb import get_family, gof, wasserstein
@@ -101,35 +102,36 @@ def test_df_stays_on_its_boundaries():
     assert fitted(t_rows(0.5))["df"] == 1
 
 
-def count_rejections(options, df, tests, replicates, p=2):
-    """How many samples from the null have a statistic above all their replicates'."""
+def true_pvalues(options, df, tests, replicates):
     family = get_family("t", **options)
-    results = (
-        gof(t_rows(df, seed), family, p=p, n_resamples=replicates, rng=10_000 + seed)
+    return [
+        gof(t_rows(df, seed), family, n_resamples=replicates, rng=10_000 + seed).pvalue
         for seed in range(tests)
-    )
-    return sum(result.pvalue == 1 / (replicates + 1) for result in results)
+    ]
 
 
-# The level holds whether or not each solve converges.
-@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
-@pytest.mark.parametrize(
-    ("tests", "replicates"), [(40, 3), pytest.param(150, 9, marks=pytest.mark.slow)]
+SIZES = pytest.mark.parametrize(
+    ("tests", "replicates"), [(70, 3), pytest.param(250, 9, marks=pytest.mark.slow)]
 )
+# The level holds whether or not each solve converges, and a few clean samples get a caution.
+QUIET = pytest.mark.filterwarnings(
+    "ignore::wgof_nb.errors.AccuracyWarning", "ignore::wgof_nb.errors.DataWarning"
+)
+
+
+@QUIET
+@SIZES
 @pytest.mark.parametrize("variant", ["ml", "moments"])
 def test_level_with_fixed_df(variant, tests, replicates):
-    low, high = stats.binom(tests, 1 / (replicates + 1)).interval(0.999)
-    assert low <= count_rejections(VARIANTS[variant], 8, tests, replicates) <= high
+    assert_level(true_pvalues(VARIANTS[variant], 8, tests, replicates), 1 / (replicates + 1))
 
 
-@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
-@pytest.mark.parametrize(
-    ("tests", "replicates"), [(30, 3), pytest.param(150, 9, marks=pytest.mark.slow)]
-)
+@QUIET
+@SIZES
 @pytest.mark.parametrize("df", [10, np.inf])
 def test_estimating_df_does_not_raise_the_level(df, tests, replicates):
-    most = stats.binom(tests, 1 / (replicates + 1)).isf(0.001)
-    assert count_rejections({}, df, tests, replicates) <= most
+    pvalues = true_pvalues({}, df, tests, replicates)
+    assert_level(pvalues, 1 / (replicates + 1), may_be_cautious=True)
 
 
 @every_variant

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import pyvinecopulib as pv
+from levels import assert_level
 from scipy import stats
 
 from wgof_nb import compare, gof, power
@@ -80,6 +81,4 @@ def test_bad_vines_are_refused():
 def test_the_level():
     true = Joint(VINE, [stats.expon()] * 3)
     found = power(VINE, true, n=60, n_samples=150, n_resamples=9, alpha=0.2, rng=0)
-    print(found)
-    low, high = stats.binom(150, 0.2).interval(0.99)
-    assert low <= np.sum(found.pvalues["w2"] <= 0.2) <= high
+    assert_level(found.pvalues["w2"], 0.2)

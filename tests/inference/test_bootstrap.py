@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from levels import assert_level
 from scipy import special, stats
 
 from wgof_nb import gof, parametric_family, wasserstein
@@ -120,14 +121,13 @@ def test_each_replicate_is_measured_against_its_own_fit():
     np.testing.assert_allclose(np.sort(result.null_distribution), np.sort(expected), rtol=0.01)
 
 
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
 @pytest.mark.parametrize(("family", "method"), [(BOOTSTRAP, "bootstrap"), (HYBRID, "hybrid")])
 def test_the_level_holds_and_a_wrong_model_is_rejected(family, method):
     rng, count = np.random.default_rng(0), 150
     results = [gof(5 * rng.weibull(2, 80), family, n_resamples=9, rng=rng) for _ in range(count)]
     assert (results[0].method, results[0].exact) == (method, False)
-    for alpha in (0.1, 0.5):
-        low, high = stats.binom.interval(0.999, count, alpha)
-        assert low <= sum(result.pvalue <= alpha for result in results) <= high
+    assert_level([result.pvalue for result in results], 0.2, 0.5)
     assert gof(rng.lognormal(size=400), family, n_resamples=99, rng=0).pvalue == 0.01
 
 

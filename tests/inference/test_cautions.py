@@ -7,6 +7,7 @@ import pytest
 from scipy import signal, stats
 
 from wgof_nb import datasets, gof
+from wgof_nb.copulas import Gaussian
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import DataWarning, InputError
 from wgof_nb.inference.order import dependent_rows
@@ -49,6 +50,7 @@ FAULTY = {
         lambda rng: np.c_[rng.exponential(size=100).cumsum(), series(rng, 0.9)],
         "row before",
     ),
+    "trend": (lambda rng: rng.normal(size=(70, 2)) + np.linspace(0, [0, 2], 70), "'x2'"),
     "volatility": (swinging, "swings"),
 }
 
@@ -102,8 +104,46 @@ def test_real_measurements_pass():
     for sample in map(as_sample, [*tables, datasets.iris("versicolor")]):
         check_spread(sample, full_rank=True)
         assert ranks_or_counter(sample) is None
-    for table in (datasets.iris(), datasets.iris("versicolor"), datasets.faithful()):
-        assert dependent_rows(as_sample(table)) is None
+    assert dependent_rows(as_sample(datasets.iris("versicolor"))) is None
+
+
+def test_long_and_short_eruptions_take_turns():
+    assert "correlation of -0.5" in dependent_rows(as_sample(datasets.faithful()))
+
+
+Z = np.random.default_rng(0).normal(size=(100, 2))
+POOL = np.random.default_rng(1).normal(size=(200, 2))
+
+
+class Triangle(stats.rv_continuous):
+    def _pdf(self, x):
+        return 1 - abs(x)
+
+    def _cdf(self, x):
+        return stats.triang.cdf(x, 0.5, -1, 2)
+
+    def _ppf(self, q):
+        return stats.triang.ppf(q, 0.5, -1, 2)
+
+
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("data", "null", "words"),
+    [
+        (Z.clip(max=[1, 9]), "normal", "'x1' has .* values at exactly 1, its largest"),
+        (np.exp(Z[:, 0]) * (Z[:, 1] > -0.5), "normal", "at exactly 0, its smallest"),
+        (Z.round(1).clip(min=[-9, -1]), "normal", "'x2' has .* at exactly -1, its smallest"),
+        (np.c_[Z[:, 0], Z[:, 1] > 0], "normal", "only 2 values.*ranks"),
+        (Z, lambda n, rng: POOL[rng.integers(200, size=n)], "pool of about 200"),
+        (Z @ [[1, 1], [0, 0.045]], Gaussian, "order the rows almost alike"),
+        (np.where(Z[:, :1] > [9, 0.5], np.nan, Z), "normal", "dropped .* higher values of 'x1'"),
+        (100 + Z[:, 0], Triangle(a=-1, b=1), "not frozen"),
+    ],
+    ids=["limit", "zeros", "rounded limit", "categories", "pool", "ranks", "dropped", "unfrozen"],
+)
+def test_what_would_be_blamed_on_the_model_is_named(data, null, words):
+    with pytest.warns(DataWarning, match=words):
+        gof(data, null, nan_policy="omit", n_resamples=1, rng=0)
 
 
 def test_a_caution_travels_with_the_result():

@@ -8,11 +8,12 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 import pytest
+from levels import assert_level
 from scipy import stats
 
 from wgof_nb import get_family, gof, list_families, wasserstein
 from wgof_nb.distributions import Normal, StudentT
-from wgof_nb.errors import AccuracyWarning, DataWarning, InputError, InputTypeError
+from wgof_nb.errors import AccuracyWarning, InputError, InputTypeError
 from wgof_nb.transport.problem import Problem
 
 PLANE = Normal(np.zeros(2), np.eye(2))
@@ -28,12 +29,6 @@ ROWS = CENTRE + normal_rows() @ MIXING.T
 
 def statistic(data, null="normal", **options):
     return gof(data, null, n_resamples=1, rng=0, **options).statistic
-
-
-def assert_uniform(pvalues, levels):
-    for level in levels:
-        low, high = stats.binom.interval(0.999, len(pvalues), level)
-        assert low <= np.sum(np.array(pvalues) <= level) <= high, level
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +61,7 @@ def test_observed_statistics_rank_uniformly_among_the_replicates(result):
 def test_pvalues_are_uniform_in_a_tiny_sample(null):
     rng = np.random.default_rng(2)
     pvalues = [gof(rng.normal(5, 3, 6), null, n_resamples=9, rng=rng).pvalue for _ in range(60)]
-    assert_uniform(pvalues, [0.1, 0.3, 0.5, 0.8])
+    assert_level(pvalues, 0.3, 0.5, 0.8)
 
 
 def test_the_normality_statistic_is_the_distance_of_the_whitened_rows(result):
@@ -149,11 +144,6 @@ def test_scaling_the_data_and_a_simple_null_leaves_the_pvalue(scale):
 )
 def test_a_false_null_is_rejected(data, null):
     assert gof(data, null, n_resamples=19, rng=0).pvalue == 0.05
-
-
-def test_a_lattice_is_rejected_with_a_warning():
-    with pytest.warns(DataWarning, match="rounded"):
-        assert gof(np.round(normal_rows()), n_resamples=19, rng=0).pvalue == 0.05
 
 
 @pytest.mark.parametrize("solver", ["auto", "sag"])

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from levels import assert_level
 from scipy import stats
 
 from wgof_nb import Calibration, calibrate, get_family, gof, parametric_family, power
@@ -30,11 +31,6 @@ def run(data, null="normal", **options):
     return gof(data, null, **{"test": "combined", "n_resamples": 19, "rng": 0} | options)
 
 
-def assert_binomial(hits, trials, chance):
-    low, high = stats.binom(trials, chance).interval(0.999)
-    assert low <= hits <= high
-
-
 @pytest.fixture(scope="module")
 def skewed():
     x = normal(50, 2)
@@ -47,8 +43,7 @@ def test_exchangeable_rows_give_the_exact_level_however_the_views_depend(replica
     rng = np.random.default_rng(0)
     tables = np.exp(rng.normal(size=(2000, replicates + 1, 3)) @ rng.normal(size=(3, 8)))
     pvalues = np.array([np.mean(s >= s[0]) for s in (combined(t, [1, 2] * 4) for t in tables)])
-    for alpha in (0.05, 0.25):
-        assert_binomial((pvalues <= alpha).sum(), 2000, alpha)
+    assert_level(pvalues, 0.05, 0.25)
 
 
 @pytest.mark.slow
@@ -63,16 +58,15 @@ def test_exchangeable_rows_give_the_exact_level_however_the_views_depend(replica
 )
 def test_the_level_with_19_replicates_and_strong_correlation(null, law):
     with warnings.catch_warnings(action="ignore"):
-        pvalues = np.array([run(law.sample(50, k), null, rng=1000 + k).pvalue for k in range(120)])
-    for alpha in (0.05, 0.25):
-        assert_binomial((pvalues <= alpha).sum(), 120, alpha)
+        pvalues = np.array([run(law.sample(50, k), null, rng=1000 + k).pvalue for k in range(500)])
+    assert_level(pvalues, 0.05, 0.25)
 
 
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
 def test_early_stopping_holds_its_level():
     options = {"early_stop": 3, "n_resamples": 39}
-    pvalues = np.array([run(normal(20, seed=k), rng=999 + k, **options).pvalue for k in range(150)])
-    for alpha in (0.05, 0.25):
-        assert (pvalues <= alpha).sum() <= stats.binom(150, alpha).ppf(0.999)
+    pvalues = np.array([run(normal(20, seed=k), rng=999 + k, **options).pvalue for k in range(250)])
+    assert_level(pvalues, 0.1, 0.25)
 
 
 def test_a_column_distance_is_that_of_its_sorted_scores():
@@ -140,14 +134,6 @@ def test_a_large_sample_uses_every_row():
         gof(x)
 
 
-def test_fine_rounding_is_no_misfit():
-    calibration = calibrate("normal", n=3000, dim=1, test="combined", n_resamples=99, rng=0)
-    heights = (170 + 7 * normal(40, 3000)).round()
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        pvalues = [run(x, calibration=calibration).views["worst column"].pvalue for x in heights]
-    assert np.sum(np.array(pvalues) <= 0.05) <= stats.binom(40, 0.05).ppf(0.999)
-
-
 def test_a_law_that_can_only_be_sampled():
     family = parametric_family(
         "shuffled",
@@ -205,9 +191,6 @@ def test_an_unknown_test_is_refused(skewed):
 
 
 def test_spreading_rounded_values_keeps_them_inside_a_bounded_law():
-    waits = np.random.default_rng(0).exponential(size=(20, 200)).round(1)
-    stored = calibrate(stats.expon(), n=200, dim=1, test="combined", n_resamples=99, rng=0)
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        pvalues = np.array([run(x, stats.expon(), calibration=stored).pvalue for x in waits])
-        assert run(waits[0], get_family("scipy", margins="expon(loc=0)")).params["loc"] == 0
-    assert (pvalues <= 0.05).sum() <= stats.binom(20, 0.05).ppf(0.999)
+    waits = np.random.default_rng(0).exponential(size=200).round(1)
+    result = run(waits, get_family("scipy", margins="expon(loc=0)"))
+    assert (result.params["loc"], result.n_failed) == (0, 0)

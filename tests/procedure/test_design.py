@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from scipy import stats
+from levels import assert_level
 
 import wgof_nb
 from wgof_nb import Calibration, calibrate, get_family, gof, parametric_family
@@ -118,9 +118,7 @@ def test_a_toy_resampler_makes_an_exact_test_of_symmetry():
     """The samples are far from the normal law, which its own draws would reject every time."""
     samples = np.random.default_rng(0).uniform(-5, 5, (100, 30, 1))
     pvalues = np.array([by_sign_flips(x, 19, seed)[0].pvalue for seed, x in enumerate(samples)])
-    for alpha in (0.25, 0.5):
-        low, high = stats.binom(100, alpha).interval(0.999)
-        assert low <= (pvalues <= alpha).sum() <= high
+    assert_level(pvalues, 0.25, 0.5)
     assert by_sign_flips(samples[0] + 5, 19, 0)[0].pvalue == 0.05
 
 
@@ -146,17 +144,21 @@ FLAKY = parametric_family(
 
 
 @pytest.mark.parametrize(
-    ("null", "spoil"),
+    ("null", "spoil", "test"),
     [
-        ("normal", np.zeros_like),
-        (get_family("copula", copula="gaussian", margins="ranks"), lambda x: x[:, [0, 0]]),
-        ("t", lambda x: x**9),
-        (FLAKY, lambda x: x + 1000),
+        ("normal", np.zeros_like, "combined"),
+        (
+            get_family("copula", copula="gaussian", margins="ranks"),
+            lambda x: x[:, [0, 0]],
+            "combined",
+        ),
+        ("t", lambda x: x**9, "joint"),
+        (FLAKY, lambda x: x + 1000, "combined"),
     ],
     ids=["in the batch's fit", "in a looped fit", "in a view", "in a user's fit"],
 )
-def test_a_sample_has_the_same_outcome_in_any_batch_even_beside_a_failure(null, spoil):
-    procedure = build(as_family(null), 50, 2, "combined")
+def test_a_sample_has_the_same_outcome_in_any_batch_even_beside_a_failure(null, spoil, test):
+    procedure = build(as_family(null), 50, 2, test)
     samples = np.random.default_rng(0).normal(size=(5, 50, 2))
     alone = [procedure(x).values for x in samples]
     assert [outcome.values for outcome in procedure.outcomes(samples)] == alone

@@ -119,9 +119,9 @@ RESULTS = {
 }
 
 
-def result_of(name):
+def result_of(name, **options):
     with warnings.catch_warnings(action="ignore"):
-        return RESULTS[name]()
+        return RESULTS[name](**options)
 
 
 MODULES = ("", ".classical", ".copulas", ".datasets", ".distributions", ".families", ".plugins")

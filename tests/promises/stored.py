@@ -50,11 +50,12 @@ def digits(path):
     return [result.statistic, result.pvalue]
 
 
-def pvalues(path):
+def pvalues(path, decimals=None):
     """For three samples, the combined statistic and p-value, and each view's adjusted p-value."""
     (null, dim, _), calibration, found = COMBINED[path.stem], Calibration.load(path), []
     for seed in range(3):
         x = stats.logistic.ppf(Gumbel(1.4, dim=3).sample(40, seed)[:, :dim])
+        x = x if decimals is None else x.round(decimals)
         result = gof(x, null, test="combined", calibration=calibration)
         views = {name: view.pvalue for name, view in result.views.items()}
         found.append({"statistic": result.statistic, "pvalue": result.pvalue} | views)

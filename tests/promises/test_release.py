@@ -29,11 +29,24 @@ def test_a_seed_gives_the_released_results(name):
     assert abs(np.mean(found[2:] - null)) < 0.03 * null.std()
 
 
-@pytest.mark.parametrize("name", RESULTS)
+CORRECTED = {
+    "affine group, combined": "that release did not round the replicates like the data",
+    "one rounded column, combined": "likewise",
+    "power by bootstraps": "its runs stopped too soon, and gave too low a rate",
+}
+
+
+@pytest.mark.parametrize("name", [name for name in RESULTS if name not in CORRECTED])
 def test_a_seed_gives_the_digits_and_the_words_of_the_second_release(name):
     (numbers, words), released = result_of(name), SECOND[f"result: {name}"]
     np.testing.assert_allclose(numbers, released[0], rtol=1e-4)
     assert words == released[1]
+
+
+@pytest.mark.parametrize("name", ["affine group, joint", "one rounded column, joint"])
+def test_the_joint_test_without_rounding_gives_the_digits_of_the_second_release(name):
+    numbers, _ = result_of(name, resolution=0)
+    np.testing.assert_allclose(numbers, SECOND[f"result: {name}"][0], rtol=1e-4)
 
 
 def by_position(parameters):

@@ -34,6 +34,14 @@ def test_a_combined_file_keeps_its_views_and_their_pvalues(name, tmp_path):
             assert found == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*calibration cannot know")
+@pytest.mark.parametrize("name", ["simple_v2", "affine_v2", "location_scale_v2"])
+def test_a_combined_file_keeps_its_pvalues_on_rounded_data(name):
+    released = json.loads((FOLDER / "rounded.json").read_text())[name]
+    for found, expected in zip(pvalues(FOLDER / f"{name}.npz", 0), released, strict=True):
+        assert found == pytest.approx(expected, rel=1e-3)
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
 def test_an_older_file_gets_the_search_that_made_it():

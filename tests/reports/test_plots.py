@@ -242,6 +242,7 @@ def test_power_results_plot_and_tabulate_their_rates(at):
     assert "<script>" not in PowerResult({HOSTILE: pvalues}, {HOSTILE: 9}, 0.05, at)._repr_html_()
 
 
+@pytest.mark.filterwarnings("ignore:.*row before")
 def test_bundled_data_carry_names_that_no_slice_inherits():
     eruptions = datasets.faithful()[:, ::-1]
     assert type(eruptions) is np.ndarray
@@ -258,6 +259,7 @@ def test_matplotlib_is_not_imported_until_a_plot():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*row before")
 def test_plotting_takes_less_time_than_the_default_test():
     quick(datasets.faithful())  # compilation belongs to neither
     start = time.process_time()

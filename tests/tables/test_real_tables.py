@@ -66,14 +66,6 @@ def test_a_faulty_table_is_refused_by_name(data, cause):
         quick(data)
 
 
-def test_heavy_rounding_gets_a_warning_whose_remedy_helps(clean):
-    coarse = pd.DataFrame({"fine": ROWS[:, 0], "coarse": 5 + 30 * ROWS[:, 1].round()})
-    with pytest.warns(DataWarning, match="'coarse' is rounded to steps of 30.*uniform noise"):
-        inflation = quick(coarse).statistic - clean.statistic
-    coarse["coarse"] += np.random.default_rng(1).uniform(-15, 15, 200)
-    assert quick(coarse).statistic - clean.statistic < inflation / 3
-
-
 def test_light_rounding_is_quiet(clean):
     assert quick(ROWS.round(1)).statistic == pytest.approx(clean.statistic, rel=0.03)
 

@@ -116,6 +116,9 @@ def _calibrate(study: Study, procedure: Procedure, count: int, outcomes: Sequenc
     return StoredNull(procedure, tabulate(procedure, shapes, count, study.engine.branch(0)))
 
 # %% ../../nbs/api/studies/contenders.ipynb #7a9c02d0
+_SPARE = 4  # without them, 19 replicates give less than half of the true rejection rate
+
+
 def own_pvalue(null: SimulatedNull, steps: Sequence[float | None], x: FloatArray) -> float:
     """The p-value of `x` from replicates of its own, which are otherwise like those of `null`."""
     recorded = recording(null.procedure, null.procedure.setup.standardizer.as_tested(x), steps)
@@ -159,6 +162,8 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
         null_for = partial(_calibrate, study, procedure, count)
         return Contender(procedure.outcomes, partial(_judge, null_for), count)
     enough = critical_rank(study.alpha, count := study.count(199)) + 1
+    if len(procedure.views) > 1 or (member.shape and procedure.bootstrap == "pivoted"):
+        enough += _SPARE
     template = SimulatedNull(procedure, source, count, enough, Engine(seeds, is_in_turn=True))
     return Contender(partial(one_by_one, partial(own_pvalue, template, steps)), np.array, None)
 

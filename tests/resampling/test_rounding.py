@@ -1,0 +1,103 @@
+"""Rounded data keep the level and most of the power, because the replicates are rounded alike."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from levels import assert_level
+from scipy import stats
+
+from wgof_nb import calibrate, compare, gof, power
+from wgof_nb.distributions import Normal
+from wgof_nb.distributions.adapters import as_distribution
+from wgof_nb.errors import DataWarning, InputError, InputTypeError
+
+ROWS = np.random.default_rng(0).normal(size=(200, 2))
+QUICK = {"n_resamples": 19, "rng": 0}
+
+
+def rounded(law, decimals):
+    return lambda n, rng: as_distribution(law).sample(n, rng).round(decimals)
+
+
+def slow(*case, id):
+    return pytest.param(*case, id=id, marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize(
+    ("null", "law", "n", "decimals", "test"),
+    [
+        pytest.param(stats.chi2(1), stats.chi2(1), 200, 3, "combined", id="chi-square"),
+        pytest.param("normal", stats.norm(0.3), 200, 0, "w2", id="whole numbers"),
+        slow(stats.beta(0.5, 0.5), stats.beta(0.5, 0.5), 200, 3, "combined", id="two steep edges"),
+        slow(stats.expon, stats.expon(), 200, 2, "combined", id="a free edge"),
+        slow("normal", stats.norm(50, 10), 5000, 0, "combined", id="many rows"),
+        slow("normal", Normal([3, 3], [[1, 0.8], [0.8, 1]]), 200, 0, "combined", id="items"),
+        slow(partial(stats.gamma, loc=0), stats.gamma(0.7), 100, 1, "combined", id="zeros"),
+    ],
+)
+def test_the_level(null, law, n, decimals, test):
+    options = {"n_samples": 100, "n_resamples": 4, "alpha": 0.2, "rng": 0}
+    assert_level(power(null, rounded(law, decimals), n=n, tests=test, **options).pvalues[test], 0.2)
+
+
+@pytest.mark.parametrize("test", ["joint", "combined"])
+def test_a_misfit_shows_through_coarse_rounding(test):
+    waits = (2 * np.random.default_rng(0).exponential(size=200)).round()
+    result = gof(waits, test=test, **QUICK)
+    assert (result.pvalue, result.resolution) == (0.05, (1,))
+
+
+def test_the_summary_names_each_step():
+    table = pd.DataFrame({"fine": ROWS[:, 0], "coarse": 5 + 30 * ROWS[:, 1].round()})
+    result = gof(table, **QUICK)
+    assert result.resolution == (0, 30)
+    assert "steps of 30 in 'coarse'" in str(result)
+    assert result.to_dict()["resolution"] == [0, 30]
+
+
+def test_only_a_given_law_stays_exact():
+    assert gof(ROWS.round(), [stats.norm()] * 2, **QUICK).exact
+    assert not gof(ROWS.round(), "normal", **QUICK).exact
+
+
+def test_the_joint_test_keeps_its_digits_where_rounding_cannot_matter():
+    found, unrecorded = (gof(ROWS.round(2), resolution=step, **QUICK) for step in ("auto", 0))
+    assert found.to_dict() == unrecorded.to_dict()
+    assert found.exact
+
+
+def test_a_stated_step_is_the_one_that_would_be_found():
+    found, stated = (gof(ROWS.round(), resolution=step, **QUICK) for step in ("auto", [1, 1]))
+    np.testing.assert_allclose(stated.null_distribution, found.null_distribution, rtol=1e-3)
+    assert compare(ROWS.round(), ["normal"], resolution=1, **QUICK).results["normal"].resolution[0]
+
+
+def test_denying_plain_rounding_gets_a_caution():
+    with pytest.warns(DataWarning, match="rounded to steps of 1, and resolution"):
+        assert gof(ROWS.round(), resolution=0, **QUICK).pvalue == 0.05
+
+
+def test_a_calibration_cautions_only_where_rounding_matters():
+    stored = calibrate("normal", n=200, dim=2, **QUICK)
+    assert not gof(ROWS.round(2), calibration=stored).cautions
+    with pytest.warns(DataWarning, match="calibration cannot know"):
+        gof(ROWS.round(), calibration=stored)
+    with pytest.warns(DataWarning, match="calibration cannot know"):
+        power("normal", rounded([stats.norm()] * 2, 0), n=200, n_samples=2, calibrations=[stored])
+
+
+def test_the_estimates_and_the_aic_are_those_of_the_recorded_values():
+    x = (3 * ROWS[:, 0]).round()
+    found = compare(x, ["normal"], **QUICK)
+    assert found.results["normal"].params["mean"] == pytest.approx([x.mean()])
+    assert found.aic["normal"] == pytest.approx(
+        4 - 2 * stats.norm(x.mean(), x.std()).logpdf(x).sum(), abs=0.02
+    )
+
+
+@pytest.mark.parametrize("resolution", ["fine", -1, [1, 1, 1], np.nan, None, True, {"x1": 1}])
+def test_a_wrong_resolution_is_named(resolution):
+    with pytest.raises((InputError, InputTypeError), match="resolution"):
+        gof(ROWS, resolution=resolution)
