@@ -31,6 +31,7 @@ website:
         contents:
           - studies/power.ipynb
           - studies/level.ipynb
+          - studies/pivot.ipynb
           - studies/copulas.ipynb
       - section: The paper
         contents:

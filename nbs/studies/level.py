@@ -1,4 +1,4 @@
-"""How often true models are rejected, on exact and on rounded data: `python level.py [study ...]`."""
+"""How often true models are rejected, rounded or not: `python level.py [study ...]`."""
 
 import warnings
 from functools import cache, partial
@@ -28,7 +28,7 @@ HOPELESS = 6  # larger replicates, after which no p-value of 0.1 is to be expect
 
 
 def pvalues(null, law, n, step, test, seed, replicates=19):
-    """Those of one sample after another, and NaN for a refusal. `step` is in standard deviations."""
+    """One for each sample, or NaN for a refusal. `step` is in standard deviations."""
     family, law, seeds = as_family(null), as_distribution(law), Seeds.of(seed)
     # The quartiles' measure of a standard deviation also serves a law that has none.
     steps = step * stats.iqr(law.sample(100_000, 0), axis=0, scale="normal")
@@ -55,6 +55,25 @@ def screened(stream) -> dict:
     if (first <= 0.1).sum() >= SUSPECT:
         found = np.r_[first, np.fromiter(stream, float, SAMPLES - SCREENED)]
     return {"first": _counts(first), "all": _counts(found)}
+
+
+def bounds(cells: dict, tested: int = SAMPLES) -> np.ndarray:
+    """The most rejections at each level, in a joint band over these cells."""
+    return stats.binom.isf(0.05 / (len(cells) * len(LEVELS)), tested, LEVELS).astype(int)
+
+
+def is_liberal(name: str, cells: dict) -> bool:
+    tested, *rejected = cells[name]["all"]
+    return bool((rejected > bounds(cells, tested)).any())
+
+
+def by_case(cells: dict) -> dict:
+    """The cells of each case and test."""
+    found = {}
+    for name, cell in cells.items():
+        case, *_, test = name.split("; ")
+        found.setdefault(case, {}).setdefault(test, []).append(cell)
+    return found
 
 
 def registered() -> dict:

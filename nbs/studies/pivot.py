@@ -44,7 +44,7 @@ def level(
 def _copula(name: str, copula):
     replicates = ON_ITS_OWN if np.ndim(copula.theta) else ON_A_GRID
     law = Joint(copula, [stats.norm()] * copula.dim)
-    samples = {("gaussian", 5): 600, ("student", 5): 200}.get((name, copula.dim), SAMPLES)  # slow
+    samples = {"gaussian": 600, "student": 200}.get(name, SAMPLES)  # these are slow
     return partial(level, get_family("copula", copula=name), law, replicates, samples=samples)
 
 
@@ -53,7 +53,7 @@ def _max_stable(xi: float, dim: int) -> Joint:
 
 
 def _cases(d: int) -> dict:
-    corr, t = (np.eye(d) + 1) / 2, StudentT(6, np.zeros(d), np.eye(d))
+    t = StudentT(6, np.zeros(d), np.eye(d))
     return {
         f"max-stable, theta = 5/3; d = {d}": partial(
             level, "gumbel-max-stable", _max_stable(0, d), ON_A_GRID
@@ -64,8 +64,6 @@ def _cases(d: int) -> dict:
         f"Frank, theta = 5; d = {d}": _copula("frank", Frank(5, d)),
         f"Gumbel, theta = 2; d = {d}": _copula("gumbel", Gumbel(2, d)),
         f"Joe, theta = 2; d = {d}": _copula("joe", Joe(2, d)),
-        f"Gaussian, correlations 0.5; d = {d}": _copula("gaussian", Gaussian(corr)),
-        f"Student, correlations 0.5, df = 5; d = {d}": _copula("student", Student(corr, 5)),
     }
 
 
@@ -78,6 +76,8 @@ LEVELS = {
     "poor estimator; d = 3": partial(level, POOR, Normal(np.zeros(3), np.eye(3)), ON_A_GRID, n=60),
     **_cases(2),
     **_cases(5),
+    "Gaussian, correlations 0.5; d = 5": _copula("gaussian", Gaussian((np.eye(5) + 1) / 2)),
+    "Student, correlations 0.5, df = 5; d = 5": _copula("student", Student((np.eye(5) + 1) / 2, 5)),
 }
 
 
@@ -89,4 +89,4 @@ def _gain(seed: int) -> dict:
 
 
 if __name__ == "__main__":
-    main({"gain": {"max-stable; d = 5": _gain}, "pivot": LEVELS})
+    main({"gain": {"max-stable; d = 5": _gain}, "pivot": LEVELS}, in_processes=True)
