@@ -1904,6 +1904,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                            'wgof_nb/procedure/settling.py'),
                                             'wgof_nb.procedure.settling._Ends.filled': ( 'api/procedure/settling.html#_ends.filled',
                                                                                          'wgof_nb/procedure/settling.py'),
+                                            'wgof_nb.procedure.settling._Ends.reach': ( 'api/procedure/settling.html#_ends.reach',
+                                                                                        'wgof_nb/procedure/settling.py'),
                                             'wgof_nb.procedure.settling._Ends.stretched': ( 'api/procedure/settling.html#_ends.stretched',
                                                                                             'wgof_nb/procedure/settling.py'),
                                             'wgof_nb.procedure.settling._points': ( 'api/procedure/settling.html#_points',

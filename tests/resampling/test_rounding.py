@@ -12,6 +12,9 @@ from wgof_nb import calibrate, compare, gof, power
 from wgof_nb.distributions import Normal
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import DataWarning, InputError, InputTypeError
+from wgof_nb.plugins.lookup import as_family
+from wgof_nb.procedure.builder import build
+from wgof_nb.procedure.recorded import recording
 
 ROWS = np.random.default_rng(0).normal(size=(200, 2))
 QUICK = {"n_resamples": 19, "rng": 0}
@@ -101,3 +104,12 @@ def test_the_estimates_and_the_aic_are_those_of_the_recorded_values():
 def test_a_wrong_resolution_is_named(resolution):
     with pytest.raises((InputError, InputTypeError), match="resolution"):
         gof(ROWS, resolution=resolution)
+
+
+def test_a_lone_value_in_the_first_cell_does_not_pull_a_free_edge_inwards():
+    """Among 100 exponential values, the gap after the smallest is exponential with mean 1/99."""
+    procedure, gaps = build(as_family(stats.expon), 100, 1, "combined"), []
+    for x in stats.expon(3.303).rvs((300, 100, 1), random_state=0).round(2):
+        gaps.append(np.diff(np.sort(recording(procedure, x, [None]).rows[:, 0]))[0])
+    low, high = stats.binom(300, 0.5).interval(0.999)
+    assert low <= np.sum(np.array(gaps) < np.log(2) / 99) <= high

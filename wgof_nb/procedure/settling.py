@@ -58,6 +58,10 @@ class _Ends:
         widths = np.where(self.outer == self.inner, np.inf, self.outer - self.inner)
         return np.asarray((law.quantiles[:, [0, -1]].T - self.inner) / widths)
 
+    def reach(self) -> FloatArray:
+        """The share of a cell's filled width that its outermost value lies at."""
+        return np.asarray(1 - 0.5 / self.holds.sum(axis=0).clip(min=1))
+
     def crowding(self, law: Outline) -> FloatArray:
         """Each cell's share of the rows, over the law's probability from its inner border out."""
         scores = np.transpose([law.score(j, pair) for j, pair in enumerate(self.inner.T)])
@@ -70,7 +74,7 @@ def first_guess(x: FloatArray, grids: Sequence[Grid | None], fill: float = 0.5) 
 
 # %% ../../nbs/api/procedure/settling.ipynb #2db1f5da
 _MOST_STEPS = 30
-_SETTLED = 0.05  # a change in the distribution function, in units of its sampling noise
+_SETTLED = 0.05  # of the sampling noise in the distribution function, or of a cell at an edge
 _DAMPING = 0.5  # a cell's probability may grow as fast as the third power of its filled width
 
 
@@ -83,11 +87,14 @@ def settled(x: FloatArray, grids: Sequence[Grid | None], start: Fitted) -> Outli
     law, ends = outline(start), _Ends(x, grids)
     is_free = (ends.filled(law) > 0) & (ends.filled(law) < 1)
     if is_free.any():
-        is_free &= ends.filled(law) - ends.filled(fitted(first_guess(x, grids, 0.25))) > 0.125
+        moved = ends.filled(law) - ends.filled(fitted(first_guess(x, grids, 0.25)))
+        is_free &= moved > 0.125 * ends.reach()
     for _ in range(_MOST_STEPS):
-        most = 1 / ends.filled(law).clip(1e-3, 1)
-        factors = np.where(is_free, np.minimum(ends.crowding(law) ** _DAMPING, most), 1)
+        most = 1 / (ends.filled(law) * ends.reach()).clip(1e-3, 1)
+        wanted = ends.crowding(law) ** _DAMPING / ends.reach()
+        factors = np.where(is_free, np.minimum(wanted, most), 1)
         before, law = law, fitted(ends.stretched(spread(x, grids, law), factors))
-        if law.gap(before) < _SETTLED / np.sqrt(len(x)):
+        moved = abs(ends.filled(law).clip(0, 1) - ends.filled(before).clip(0, 1)) * is_free
+        if max(law.gap(before) * np.sqrt(len(x)), moved.max()) < _SETTLED:
             break
     return law
