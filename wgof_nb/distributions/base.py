@@ -142,6 +142,10 @@ class Distribution(ABC):
         """Better weights for the points that `u` maps to, where the law knows of any."""
         return weights
 
+    def _log_volume(self) -> float | None:
+        """The logarithm of the width that it fills, where its covariance would not show that."""
+        return None
+
     def _transformed(self, offset: FloatArray, matrix: FloatArray) -> "Distribution":
         """The law of `offset + matrix @ Y`; a class that is closed under such maps overrides it."""
         return Transformed(self, offset, matrix)

@@ -8,9 +8,10 @@ __all__ = ['mixture_params', 'FittedMixture', 'mixture_law', 'mixture_family']
 # %% ../../nbs/api/families/mixture.ipynb #a41dd806
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
+from scipy import special
 
 from ..distributions.mixture import Mixture
 from ..distributions.normal import Normal
@@ -18,6 +19,7 @@ from ..errors import InputError
 from .family import Family
 from ..inputs.values import FloatArray, check_count
 from ..standardizers.base import Params
+from ..transport.quadrature import even_points
 
 # %% ../../nbs/api/families/mixture.ipynb #c196dd6d
 _RIDGE = 1e-6  # of each column's variance
@@ -117,6 +119,10 @@ def mixture_params(weights: FloatArray, means: FloatArray, covs: FloatArray) -> 
     order = np.argsort(means[:, spreads.argmax()])
     return {"weights": weights[order], "means": means[order], "covs": covs[order]}
 
+# %% ../../nbs/api/families/mixture.ipynb #440b1a15
+_LEAST_POWER = 0.3  # the formula's 0 or less would count only the tails that no sample reaches
+_VOLUME_POINTS = 512
+
 
 class FittedMixture(Mixture):
     """Internal: a mixture whose points give each component exactly its weight.
@@ -131,6 +137,14 @@ class FittedMixture(Mixture):
         picks = np.searchsorted(np.cumsum(self._shares)[:-1], u[:, 0], side="right")
         exact = weights * self._shares[picks] / np.bincount(picks, weights)[picks]
         return np.asarray(exact / exact.sum())
+
+    def _log_volume(self) -> float:
+        power, parts = max(_LEAST_POWER, 1 - 2 / self.dim), cast(list[Normal], self._laws)
+        shares = np.full(len(parts), 1 / len(parts))
+        wider = Mixture([Normal(part.mean, part.cov / power) for part in parts], shares)
+        y = even_points(wider, _VOLUME_POINTS)
+        total = special.logsumexp(power * self.logpdf(y) - wider.logpdf(y), b=1 / len(y))
+        return float(total / (1 - power) / self.dim)
 
 
 def mixture_law(params: Params) -> Mixture:

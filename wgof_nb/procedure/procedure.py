@@ -37,7 +37,8 @@ class Outcome(NamedTuple):
 
 def _outcome(sample: Fitted, values: list[float]) -> Outcome:
     moved, shape = transport(sample), sample.member.shape
-    volume = moved.target.problem.log_volume() if shape else None
+    law, problem = sample.reference().law, moved.target.problem
+    volume = (law._log_volume() or problem.log_volume()) if shape else None
     return Outcome(tuple(values), shape, volume, not moved.solution.shortfall)
 
 # %% ../../nbs/api/procedure/procedure.ipynb #ba57fa48
