@@ -9,7 +9,7 @@ from running import main
 from scipy import stats
 
 from wgof_nb import get_family, gof, list_families
-from wgof_nb.copulas import Gaussian, Gumbel, Student
+from wgof_nb.copulas import Clayton, Gaussian, Gumbel, Student
 from wgof_nb.distributions import Joint, Mixture, Normal
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import InputError, ModelError
@@ -139,6 +139,7 @@ ROUNDED = {
     "normal family": lambda d: ("normal", _correlated(d)),
     "exponential family": lambda d: (stats.expon, [stats.expon(3.3)] * d),
     "chi-square(1)": lambda d: ([stats.chi2(1)] * d, [stats.chi2(1)] * d),
+    "Clayton copula": lambda d: (get_family("copula", copula="clayton"), _scores(Clayton(5))),
 }
 
 
@@ -147,10 +148,11 @@ def _rounded(name, n, d, step, test, seed):
 
 
 def rounding_cells() -> dict:
-    cells = product(ROUNDED, (100, 10_000), (1, 3), (0.001, 0.01, 0.1, 1), TESTS)
+    cells = product(list(ROUNDED)[:3], (100, 10_000), (1, 3), (0.001, 0.01, 0.1, 1), TESTS)
     # The joint test of 10,000 rows in three columns is too slow for a study.
     kept = (cell for cell in cells if (*cell[1:3], cell[4]) != (10_000, 3, "joint"))
-    return {"; ".join(map(str, cell)): partial(_rounded, *cell) for cell in kept}
+    tails = [("Clayton copula", 1000, 2, step, "combined") for step in (0.1, 1)]
+    return {"; ".join(map(str, cell)): partial(_rounded, *cell) for cell in [*kept, *tails]}
 
 
 MISFITS = {

@@ -242,3 +242,11 @@ def test_aic_is_given_only_at_a_maximum_of_a_finite_likelihood():
     found = compare(x, nulls, n_resamples=1, rng=0).aic
     assert found.pop("expon") == pytest.approx(4 - 2 * stats.expon(0, x.mean()).logpdf(x).sum())
     assert set(found.values()) == {None}
+
+
+@pytest.mark.parametrize(("scale", "top"), [(0.2, 0.3), (0.7, 0.8)])
+def test_a_value_that_misses_a_held_edge_by_a_rounding_error_is_on_it(scale, top):
+    null = as_family(partial(stats.beta, loc=0.1, scale=scale))
+    x = stats.beta(2, 5, 0.1, scale).rvs((100, 1), random_state=0)
+    near, on = (estimate(null, np.r_[x, [[edge]]])[0].params() for edge in (top, 0.1 + scale))
+    assert near["b"] == on["b"] > 3

@@ -8,8 +8,9 @@ import pytest
 from levels import assert_level
 from scipy import stats
 
-from wgof_nb import calibrate, compare, gof, power
-from wgof_nb.distributions import Normal
+from wgof_nb import calibrate, compare, get_family, gof, power
+from wgof_nb.copulas import Clayton
+from wgof_nb.distributions import Joint, Normal
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import DataWarning, InputError, InputTypeError
 from wgof_nb.plugins.lookup import as_family
@@ -86,7 +87,7 @@ def test_a_calibration_cautions_only_where_rounding_matters():
     stored = calibrate("normal", n=200, dim=2, **QUICK)
     assert not gof(ROWS.round(2), calibration=stored).cautions
     with pytest.warns(DataWarning, match="calibration cannot know"):
-        gof(ROWS.round(), calibration=stored)
+        assert not gof(ROWS.round(), calibration=stored).exact
     with pytest.warns(DataWarning, match="calibration cannot know"):
         power("normal", rounded([stats.norm()] * 2, 0), n=200, n_samples=2, calibrations=[stored])
 
@@ -113,3 +114,35 @@ def test_a_lone_value_in_the_first_cell_does_not_pull_a_free_edge_inwards():
         gaps.append(np.diff(np.sort(recording(procedure, x, [None]).rows[:, 0]))[0])
     low, high = stats.binom(300, 0.5).interval(0.999)
     assert low <= np.sum(np.array(gaps) < np.log(2) / 99) <= high
+
+
+def test_spreading_keeps_a_dependence_in_the_tails():
+    x = Joint(Clayton(5), [stats.norm()] * 2).sample(4000, 0)
+    procedure = build(get_family("copula", copula="clayton"), 4000, 2, "combined")
+    found = procedure.setup.fit(recording(procedure, x.round(), [None] * 2).rows)
+    # Over many samples, the estimate from such rounded rows has a standard deviation near 0.2.
+    assert found.member.params()["theta"] == pytest.approx(5, abs=0.6)
+
+
+def test_a_stated_step_is_checked_against_the_values():
+    with pytest.raises(InputError, match="fewer than three values"):
+        gof(ROWS, resolution=100)
+    with pytest.warns(DataWarning, match="steps of 5, and resolution"):
+        gof(5 * ROWS.round(), resolution=1, **QUICK)
+
+
+def test_rounding_does_not_move_a_free_edge_or_win_by_aic():
+    waits = (2.6 + np.random.default_rng(0).exponential(size=1000)).round()
+    found = compare(waits, {"expon": stats.expon}, **QUICK)
+    assert found.results["expon"].params["loc"] == pytest.approx([2.6], abs=0.1)
+    assert found.aic["expon"] is None
+
+
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
+def test_rounding_neither_hides_a_small_pool_nor_passes_for_duplicates():
+    rng = np.random.default_rng(0)
+    pool, sizes = rng.normal(size=1000), np.char.mod("%.3g", rng.lognormal(size=1000)).astype(float)
+    with pytest.warns(DataWarning, match="pool of about"):
+        gof(rng.normal(size=2000).round(2), lambda n, rng: rng.choice(pool, n), **QUICK)
+    assert not gof(sizes, stats.lognorm(1), test="combined", **QUICK).cautions
+    assert not gof(rng.poisson(3, 200), lambda n, rng: rng.poisson(3, n), **QUICK).cautions

@@ -63,3 +63,23 @@ def test_spreading_keeps_each_value_in_its_cell_whatever_the_order_of_the_rows()
     assert (found[:, 1] == x[:, 1]).all()
     assert len(np.unique(found[:, 0])) == len(x)
     assert (spread(x[order], grids, None) == found[order]).all()
+
+
+@pytest.mark.parametrize("strays", [[20.5] * 2, [20.4] * 2, np.arange(17.5, 23).repeat(8)])
+def test_tied_strays_get_no_cells_of_their_own(strays):
+    column = np.r_[strays, np.random.default_rng(0).normal(20, 2, 2000).round()]
+    grid = find_grid(column)
+    assert (grid.step, grid.is_even) == (1, True)
+
+
+@pytest.mark.parametrize("factor", [2.54, 1.609344, 1.8, 3.281])
+def test_values_that_were_converted_and_rounded_again_keep_their_first_cells(factor):
+    whole = np.random.default_rng(0).normal(60, 4, 1000).round()
+    converted = (factor * whole).round()
+    assert np.ptp(find_grid(converted).cells(converted) - whole) == 0
+
+
+@pytest.mark.parametrize("n", [30, 60, 200])
+def test_a_sparse_tail_is_no_second_rounding(n):
+    columns = (2 * np.random.default_rng(n).lognormal(size=(500, n))).round()
+    assert all(find_grid(column).step == pytest.approx(1) for column in columns)

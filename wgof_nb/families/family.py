@@ -124,8 +124,8 @@ class Family:
     def exact(self) -> bool:
         """Whether `fit` is `None`, which makes the joint test's level exact at every sample size.
 
-        Ties in a test on ranks make the level approximate, and so can the combined test. A result's
-        own `exact` allows for both.
+        Ties and rounding can make the level approximate, and so can the combined test. A result's
+        own `exact` allows for those.
         """
         return self.fit is None
 

@@ -213,10 +213,19 @@ def _without_shapes(template: Template, x: FloatArray) -> Iterator[tuple[Estimat
     yield from _with_shapes(template, x)  # scipy refuses a value on a held edge, for one
 
 # %% ../../nbs/api/families/likelihood.ipynb #10d7377d
+def _snapped(x: FloatArray, edges: FloatArray) -> FloatArray:
+    """`x`, with the values that miss an edge by a rounding error moved onto it."""
+    precision = np.finfo(np.float32 if (x.astype(np.float32) == x).all() else np.float64).eps
+    for edge in edges[np.isfinite(edges)]:
+        x = np.where(abs(x - edge) <= 2 * float(precision) * abs(edge), edge, x)
+    return x
+
+
 def _fit(template: Template, x: FloatArray) -> tuple[Estimate, bool]:
     """The estimate, and whether it maximizes the likelihood."""
     if len(template.held) == len(template.names):
         return dict(template.held), True
+    x = _snapped(x, outline(template).held_edges)
     criterion = likelihood(x, outline(template).held_edges)
     for found, is_maximum in (_with_shapes if template.free_shapes else _without_shapes)(
         template, x

@@ -19,16 +19,16 @@ from .order import dependent_rows, dropped_rows_differ
 from .suspects import fitted_null, ranks_or_counter
 from .ties import coinciding_ranks, small_pool, unexplained_ties
 from ..inputs.sample import Sample
+from ..inputs.values import FloatArray
 from ..procedure.judging import Verdict
 from ..procedure.procedure import Procedure
 from wgof_nb.procedure.recorded import (
-    HARMLESS,
     UNCALIBRATED_ROUNDING,
     Recording,
     on_grids,
     rounding_effect,
 )
-from ..resampling.grid import find_grid
+from ..resampling.grid import Grid, find_grid
 from ..resampling.resampler import draw
 from ..simulation.engine import Seeds
 from ..standardizers.base import Removes
@@ -60,20 +60,26 @@ def _units(sample: Sample, fitted: Fitted) -> str | None:
 _PLAIN_EFFECT = 1 / 3  # of the null's standard deviation, which doubles a level of 5%
 
 
+def _beyond(step: float | None, column: FloatArray) -> Grid | None:
+    """The column's grid, if it is plainly coarser than the stated `step`."""
+    grid = None if step is None else find_grid(column)
+    return grid if grid and grid.step > 1.5 * (step or 0) else None
+
+
 def _unmatched(
     sample: Sample, recorded: Recording, fitted: Fitted, procedure: Procedure
 ) -> str | None:
     """Whether the data have rounding that matters, and that the replicates do not get."""
-    if recorded.resampler is not procedure.resampler and recorded.effect > HARMLESS:
+    if recorded.is_unmatched(procedure):
         return UNCALIBRATED_ROUNDING
     pairs = zip(recorded.stated, sample.values.T, strict=False)
-    missed = [find_grid(column) if step == 0 else None for step, column in pairs]
+    missed = [_beyond(step, column) for step, column in pairs]
     if not any(missed) or rounding_effect(procedure, fitted, missed) <= _PLAIN_EFFECT:
         return None
     j, grid = next((j, grid) for j, grid in enumerate(missed) if grid)
     return (
         f"Column {sample.columns[j]!r} is rounded to steps of {grid.step:.3g}, and resolution says "
-        "that it is not. That makes the p-value too small. Leave resolution out."
+        "otherwise. That makes the p-value too small. Leave resolution out."
     )
 
 # %% ../../nbs/api/inference/cautions.ipynb #61e169e8
@@ -115,7 +121,7 @@ def _ties(sample: Sample, recorded: Recording, fitted: Fitted) -> str | None:
     draws = fitted.member.frame.restore(draw(law, count, np.random.default_rng(_SEED)))
     pool = None if law._is_ours else small_pool(sample, draws)
     pairs = zip(recorded.grids, sample.values.T, strict=True)
-    grids = [grid or find_grid(column) for grid, column in pairs]
+    grids = [_beyond(grid.step if grid else 0, column) or grid for grid, column in pairs]
     return pool or unexplained_ties(sample, on_grids(draws, grids), grids)
 
 

@@ -42,8 +42,9 @@ class Comparison:
         results (dict[str, GofResult]): Each tested candidate's result, by label, from the best fit
             down.
         aic (dict[str, float | None]): Akaike's information criterion, by label; smaller is better.
-            It is `None` for a model without a density or whose parameters cannot be counted, and
-            for a copula on ranks unless every tested candidate is one.
+            It is `None` for a model without a density, whose parameters cannot be counted, or
+            whose likelihood has no maximum or is misled by rounding; and for a copula on ranks
+            unless every tested candidate is one.
         failures (dict[str, str]): Why each of the other candidates could not be tested.
 
     Examples:

@@ -60,7 +60,8 @@ class GofResult:
             estimates locations or scales. For the combined test it pools the evidence of all
             `views`.
         null_distribution (ndarray): The statistic of each replicate; infinite for one that failed.
-        params (dict): The estimated parameters, in the data's units.
+        params (dict): The estimated parameters, in the data's units. They are fitted to the values
+            as recorded or, where rounding would mislead that fit, as spread over their steps.
         fitted (Distribution): The fitted law, in the data's units. For a test on ranks it is the
             fitted copula with standard normal margins.
         test (str): `"joint"` or `"combined"`.
@@ -117,9 +118,12 @@ class GofResult:
         self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
         self.null_distribution: FloatArray = verdict.replicates
         self.stopped_early, self.calibrated = verdict.stopped_early, calibrated
-        self.test, self.method, self.exact = procedure.test, family.method, procedure.is_exact
+        is_matched = not recorded.is_unmatched(procedure)
+        self.test, self.method = procedure.test, family.method
+        self.exact = procedure.is_exact and is_matched
         self.bootstrap = None if family.exact else procedure.bootstrap
-        self.ties, self.resolution = standardizer.ties(sample.values), recorded.steps
+        self.ties = standardizer.ties(sample.values)
+        self.resolution = recorded.steps if is_matched else (0.0,) * sample.dim
         self.cautions, self.p = tuple(cautions), procedure.setup.numerics.p
         self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
         self.rows, self.n_omitted = sample.rows, sample.n_omitted
@@ -174,7 +178,9 @@ class GofResult:
     def _aic(self) -> float | None:
         if self._estimate is None:
             return None
-        return aic(self._estimate.member, self.fitted, self._rows, self._procedure.resampler)
+        found = aic(self._estimate.member, self.fitted, self._rows, self._procedure.resampler)
+        # A value that was rounded onto the edge of a law does not rule that law out.
+        return None if found == np.inf and any(self.resolution) else found
 
     def _for_every_row(self, values: FloatArray) -> FloatArray:
         spread = np.zeros(self.n)

@@ -46,6 +46,19 @@ def _count_repeats(x: FloatArray) -> int:
     return len(x) - len(np.unique(x, axis=0))
 
 
+def _to_digits(x: FloatArray, digits: int) -> FloatArray:
+    unit = 10.0 ** (np.floor(np.log10(abs(x).clip(min=1e-290))) + 1 - digits)
+    return np.asarray(np.rint(x / unit) * unit)
+
+
+def _with_digits_of(column: FloatArray, draws: FloatArray) -> FloatArray:
+    """`draws`, with as few significant digits as `column` has."""
+    for digits in range(1, 7):
+        if np.allclose(_to_digits(column, digits), column, rtol=1e-7, atol=0):
+            return _to_digits(draws, digits)
+    return draws
+
+
 def unexplained_ties(sample: Sample, draws: FloatArray, grids: Sequence[Grid | None]) -> str | None:
     """Whether the data have ties that `draws`, at least as many, lack."""
     counts = [len(np.unique(column)) for column in sample.values.T]
@@ -60,6 +73,7 @@ def unexplained_ties(sample: Sample, draws: FloatArray, grids: Sequence[Grid | N
     least = max(2, 0.03 * sample.n)
     if sample.n - max(counts) <= least or (repeats := _count_repeats(sample.values)) <= least:
         return None
+    draws = np.column_stack(list(map(_with_digits_of, sample.values.T, draws.T)))
     parts = np.array_split(draws, len(draws) // sample.n)
     if repeats <= 2 * max(_count_repeats(part[: sample.n]) for part in parts[:16]) + least:
         return None
@@ -84,7 +98,9 @@ def small_pool(sample: Sample, draws: FloatArray) -> str | None:
         return None
     size = len(draws) * (len(draws) - 1) / 2 / pairs
     is_shared = _equal_pairs(sample.values) > 0.25 * sample.n * (sample.n - 1) / 2 / size
-    if is_shared or size > _SMALLEST_POOL * sample.n:
+    if (
+        is_shared and np.isin(sample.values[:, 0], draws[:, 0]).any()
+    ) or size > _SMALLEST_POOL * sample.n:
         return None
     return (
         f"The null's sampler repeats its rows, as if it drew from a pool of about "

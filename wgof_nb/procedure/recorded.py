@@ -69,6 +69,10 @@ class Recording(NamedTuple):
         grids = getattr(self.resampler, "grids", [None] * self.rows.shape[1])
         return tuple(float(f"{grid.step:.7g}") if grid else 0.0 for grid in grids)
 
+    def is_unmatched(self, procedure: Procedure) -> bool:
+        """Whether the recording matters, and the replicates of `procedure` lack it."""
+        return self.resampler is not procedure.resampler and self.effect > HARMLESS
+
     def applied(self, procedure: Procedure, member: Member) -> Procedure:
         """`procedure`, with replicates that are made like `rows`, which `member` fits."""
         setup = procedure.setup.along(ColumnDirections.of(member.frame))
@@ -107,6 +111,5 @@ def as_usually_fitted(tested: Fitted, x: FloatArray) -> Fitted | None:
         return tested
     with suppress(ModelError):
         usual = tested.setup.fit(x)
-        is_misled = usual.member.shape and outline(usual).gap(outline(tested)) > _MISLED
-        return None if is_misled else usual
+        return None if outline(usual).gap(outline(tested)) > _MISLED else usual
     return None

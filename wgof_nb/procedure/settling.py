@@ -75,6 +75,7 @@ def first_guess(x: FloatArray, grids: Sequence[Grid | None], fill: float = 0.5) 
 # %% ../../nbs/api/procedure/settling.ipynb #2db1f5da
 _MOST_STEPS = 30
 _SETTLED = 0.05  # of the sampling noise in the distribution function, or of a cell at an edge
+_ROUGHER = 0.25  # the dependence never rests so finely, as points move between cells
 _DAMPING = 0.5  # a cell's probability may grow as fast as the third power of its filled width
 
 
@@ -95,6 +96,7 @@ def settled(x: FloatArray, grids: Sequence[Grid | None], start: Fitted) -> Outli
         factors = np.where(is_free, np.minimum(wanted, most), 1)
         before, law = law, fitted(ends.stretched(spread(x, grids, law), factors))
         moved = abs(ends.filled(law).clip(0, 1) - ends.filled(before).clip(0, 1)) * is_free
-        if max(law.gap(before) * np.sqrt(len(x)), moved.max()) < _SETTLED:
+        turned = abs(law.dependence() - before.dependence()).max() * _ROUGHER
+        if max(max(law.gap(before), turned) * np.sqrt(len(x)), moved.max()) < _SETTLED:
             break
     return law

@@ -78,6 +78,27 @@ def _uneven(tied: FloatArray) -> Grid | None:
     return Grid.through(tied, np.r_[0, cells.cumsum()])
 
 # %% ../../nbs/api/resampling/grid.ipynb #0abf6ded
+_CROWDED, _LEAST_COARSER = 5, 1.15  # rows at a value, beside which an empty cell is no chance
+
+
+def _coarser(fine: Grid, values: FloatArray, counts: FloatArray) -> Grid | None:
+    shares = counts.cumsum() / counts.sum()
+    middle = slice(shares.searchsorted(0.1), shares.searchsorted(0.9) + 1)
+    core = values[middle]
+    empty = np.ptp(fine.cells(core)) + 1 - len(core)
+    if len(core) < 4 or empty < 2 or counts[middle].min() < _CROWDED:
+        return None
+    step, origin = np.polyfit(numbers := np.arange(len(core)), core, 1)
+    if (
+        step < _LEAST_COARSER * fine.step
+        or abs(origin + step * numbers - core).max() > 0.6 * fine.step
+    ):
+        return None
+    step, origin = np.polyfit(np.rint((values - origin) / step), values, 1)
+    # With three points it does not count as even, since its step is only an estimate.
+    return Grid.through(origin + step * np.arange(3), np.arange(3))
+
+# %% ../../nbs/api/resampling/grid.ipynb #81d158a7
 _COMMON, _MOST_STRANDED, _MOST_STRAYS = 4, 0.1, 0.1  # a count of rows, and two shares of them
 _NOISE = 1e-11  # of the largest value, which sums and differences of rounded values can gather
 
@@ -96,9 +117,13 @@ def find_grid(column: FloatArray) -> Grid | None:
     if len(values) < (3 if counts.max() > 1 else _FEWEST_UNTIED):
         return None
     tied, share = values[counts > 1], counts[counts > 1].sum() / len(column)
-    trials = [values, tied] if len(tied) > 2 and share > 1 - _MOST_STRAYS else [values]
+    most = np.sort(counts)[::-1]
+    common = values[counts >= most[most.cumsum().searchsorted((1 - _MOST_STRAYS) * len(column))]]
+    trials = [common, values] if len(common) > 2 and share > 1 - _MOST_STRAYS else [values]
     evens = [grid for grid in map(_even, trials) if grid]
     for grid in evens:
+        if coarser := _coarser(grid, values, counts):
+            return coarser
         if _stranded(grid, values, counts) <= _MOST_STRANDED:
             return grid
     return (_uneven(tied) if share > 0.5 else None) or next(iter(evens), None)
@@ -131,4 +156,9 @@ def grid_of(column: FloatArray, step: float | None) -> Grid | None:
     place = np.exp(2j * np.pi * column / step).mean()
     offset = np.angle(place) / (2 * np.pi) if abs(place) > _ON_A_GRID else 0
     origin = step * (np.rint(np.median(column) / step) + offset)
-    return Grid.through([origin, origin + step])
+    if len(np.unique((grid := Grid.through([origin, origin + step])).cells(column))) < 3:
+        raise InputError(
+            f"With a resolution of {step:g}, a column has fewer than three values, which leaves "
+            "nothing to test. Give the step between possible values, as 0.01 for two decimals."
+        )
+    return grid

@@ -8,6 +8,7 @@ __all__ = ['Outline', 'spread', 'RoundingCopied', 'TiesCopied']
 # %% ../../nbs/api/resampling/recording.ipynb #ae44c87c
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ class Outline:
     scores: FloatArray
     quantiles: FloatArray  # a row for each column
     precision: FloatArray
+    points: FloatArray  # a row for each column
 
     @classmethod
     def of(cls, points: FloatArray) -> "Outline":
@@ -40,7 +42,8 @@ class Outline:
         quantiles = [np.interp(places, np.arange(count), np.sort(line)) for line in points.T]
         own = [np.interp(line, q, scores) for line, q in zip(points.T, quantiles, strict=True)]
         covariance = np.atleast_2d(np.cov(own)) + _RIDGE * np.eye(dim)
-        return cls(scores, np.array(quantiles), np.linalg.inv(covariance).astype(np.float64))
+        precision = np.linalg.inv(covariance).astype(np.float64)
+        return cls(scores, np.array(quantiles), precision, points.T)
 
     def score(self, j: int, values: Any) -> FloatArray:
         """The normal scores of values in column `j`."""
@@ -50,6 +53,10 @@ class Outline:
         """The largest difference from another, in a column's distribution function."""
         theirs = [other.score(j, line) for j, line in enumerate(self.quantiles)]
         return float(abs(special.ndtr(theirs) - special.ndtr(self.scores)).max())
+
+    def dependence(self) -> FloatArray:
+        """For each column, the logarithm of the standard deviation that the others leave to it."""
+        return np.asarray(np.log(self.precision.diagonal()) / -2)
 
 # %% ../../nbs/api/resampling/recording.ipynb #40b4aba0
 _SEED = 20210322
@@ -89,6 +96,35 @@ def _by_law(
         inwards = grids[j].values(lines[j] - np.sign(low) * levels[j] / 2)
         yield np.where(low < high, np.interp(scores[j], law.scores, law.quantiles[j]), inwards)
 
+# %% ../../nbs/api/resampling/recording.ipynb #e443df7c
+_BIN = 0.25  # of a normal score, which stands for a cell in a column that is not rounded
+
+
+def _joint_cells(lines: FloatArray, grids: Sequence[Grid | None], law: Outline) -> FloatArray:
+    """One number for each cell of all the columns. Irrational weights keep them apart."""
+    cells = (
+        grid.cells(lines[j]) if grid else np.rint(law.score(j, lines[j]) / _BIN)
+        for j, grid in enumerate(grids)
+    )
+    return np.asarray(sum(line * np.cos(j) for j, line in enumerate(cells)))
+
+
+@lru_cache(maxsize=2)
+def _by_cell(law: Outline, grids: tuple[Grid | None, ...]) -> tuple[FloatArray, FloatArray]:
+    order = (cells := _joint_cells(law.points, grids, law)).argsort(kind="stable")
+    return cells[order], law.points[:, order]
+
+
+def _with_dependence(lines: FloatArray, grids: Sequence[Grid | None], law: Outline) -> None:
+    cells, points = _by_cell(law, tuple(grids))
+    order = (own := _joint_cells(lines, grids, law)).argsort(kind="stable")
+    own, guides = own[order], lines.copy()
+    places = cells.searchsorted(own) + np.arange(len(own)) - own.searchsorted(own)
+    has_point = places < cells.searchsorted(own, side="right")
+    guides[:, order[has_point]] = points[:, places[has_point]]
+    for j in np.flatnonzero(list(map(bool, grids))):
+        lines[j, guides[j].argsort()] = np.sort(lines[j])
+
 
 def spread(x: FloatArray, grids: Sequence[Grid | None], law: Outline | None) -> FloatArray:
     """`x`, with each value moved within its cell by `law`, or else evenly."""
@@ -100,6 +136,8 @@ def spread(x: FloatArray, grids: Sequence[Grid | None], law: Outline | None) -> 
     levels = {j: _levels(lines[j], rng) for j in rounded}
     evenly = (grid.values(lines[j] + levels[j] - 0.5) for j, grid in rounded.items())
     lines[list(rounded)] = list(_by_law(lines, rounded, levels, law) if law else evenly)
+    if law and len(grids) > 1:
+        _with_dependence(lines, grids, law)
     found[order] = lines.T
     return found
 

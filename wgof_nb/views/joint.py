@@ -107,7 +107,8 @@ def _rounding_effect(sample: Fitted, rounded: Rounder) -> float:
     variances = (np.ptp(np.quantile(rows, [0.16, 0.84], axis=0), axis=0) / 2) ** 2
     few = rows[:n]
     spacing = np.median(KDTree(few).query(few, k=[2])[0]) * (len(few) / n) ** (1 / dim)
-    return float(n * cost / variances.sum() * (cost / (cost + spacing**2)) ** (dim / 2))
+    share = (cost / (cost + spacing**2)) ** (dim / 2) if cost else 0
+    return float(share and n * cost / variances.sum() * share)
 
 # %% ../../nbs/api/views/joint.ipynb #a7181032
 class JointView(View):
