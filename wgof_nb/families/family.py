@@ -82,6 +82,10 @@ class Family:
     _caution: str | None = field(default=None, repr=False)
     # Whether the estimate from these rows has a likelihood that can be compared; by default it has.
     _has_likelihood: Callable[[FloatArray], bool] | None = field(default=None, repr=False)
+    # From residuals and their shape to the shape that replicates are drawn at; by default the same.
+    _least_favourable: Callable[[FloatArray, Params], Params] | None = field(
+        default=None, repr=False
+    )
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:

@@ -10,7 +10,7 @@ import io
 import pickle
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -82,6 +82,11 @@ class Member:
             return law  # every replicate has its own; `checked_source` examines the data's
         with _blaming(self.family, "sample", ModelError):
             return examined(law)
+
+    def least_favourable(self, residuals: FloatArray) -> "Member":
+        """The member to draw replicates from, if this one fits `residuals`."""
+        choose = self.family._least_favourable
+        return replace(self, shape=choose(residuals, self.shape)) if choose else self
 
     def source(self, reference: Distribution | None = None) -> Distribution:
         """The law that replicates are drawn from: `reference`, by the family's sampler if any."""
