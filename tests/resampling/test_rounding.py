@@ -9,7 +9,7 @@ from levels import assert_level
 from scipy import stats
 
 from wgof_nb import calibrate, compare, get_family, gof, power
-from wgof_nb.copulas import Clayton
+from wgof_nb.copulas import Clayton, Gaussian
 from wgof_nb.distributions import Joint, Normal
 from wgof_nb.distributions.adapters import as_distribution
 from wgof_nb.errors import DataWarning, InputError, InputTypeError
@@ -146,3 +146,12 @@ def test_rounding_neither_hides_a_small_pool_nor_passes_for_duplicates():
         gof(rng.normal(size=2000).round(2), lambda n, rng: rng.choice(pool, n), **QUICK)
     assert not gof(sizes, stats.lognorm(1), test="combined", **QUICK).cautions
     assert not gof(rng.poisson(3, 200), lambda n, rng: rng.poisson(3, n), **QUICK).cautions
+
+
+def test_replicates_of_tied_ranks_come_from_an_unbiased_copula():
+    x = Normal([0, 0], [[1, 0.95], [0.95, 1]]).sample(2000, 0).round()
+    procedure = build(as_family(Gaussian), 2000, 2)
+    recorded = recording(procedure, procedure.setup.standardizer.as_tested(x), [None] * 2)
+    fitted = procedure.setup.fit(recorded.rows)
+    corr = recorded.origin(fitted.member, fitted.residuals).params()["theta"]
+    assert corr[0, 1] == pytest.approx(0.95, abs=0.015)

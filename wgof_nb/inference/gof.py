@@ -190,7 +190,7 @@ def gof(
         return run(given, stored.recording(x, steps), stored, engine.seeds)
     recorded = recording(procedure, x, steps)
     member, residuals = estimate(family, recorded.rows)
-    source = checked_source(member.least_favourable(residuals), procedure.setup.moment_needed)
+    source = checked_source(recorded.origin(member, residuals), procedure.setup.moment_needed)
     procedure = recorded.applied(with_effort(procedure, [member]), member)
     simulated = SimulatedNull(procedure, source, int(n_resamples), enough, engine)
     return run(given, recorded, simulated, engine.seeds)

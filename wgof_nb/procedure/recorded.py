@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import ModelError
-from ..families.member import Member
+from ..families.member import Member, estimate
 from ..inputs.values import FloatArray
 from .procedure import Procedure
 from .settling import first_guess, outline, settled
@@ -24,7 +24,7 @@ from ..resampling.grid import Grid, grid_of
 from ..resampling.recording import RoundingCopied, TiesCopied, spread
 from ..resampling.resampler import Resampler
 from ..standardizers.base import Frame
-from ..views.batch import Fitted
+from ..views.batch import Fitted, Setup
 from ..views.sphering import ColumnDirections
 
 # %% ../../nbs/api/procedure/recorded.ipynb #5bfd940d
@@ -62,12 +62,19 @@ class Recording(NamedTuple):
     effect: float = 0.0  # in null standard deviations, if replicates were left unrecorded
     stated: Sequence[float | None] = ()  # each column's step, as the user gave it
     grids: Sequence[Grid | None] = ()  # those that were found or stated
+    untied: FloatArray | None = None  # rows whose fit is free of the bias that ties give
 
     @property
     def steps(self) -> tuple[float, ...]:
         """For each column, the step of the cells that its values were spread over."""
         grids = getattr(self.resampler, "grids", [None] * self.rows.shape[1])
         return tuple(float(f"{grid.step:.7g}") if grid else 0.0 for grid in grids)
+
+    def origin(self, member: Member, residuals: FloatArray) -> Member:
+        """The member to draw replicates from, if `member` fits `rows` with these residuals."""
+        if self.untied is not None:
+            member, residuals = estimate(member.family, self.untied)
+        return member.least_favourable(residuals)
 
     def is_unmatched(self, procedure: Procedure) -> bool:
         """Whether the recording matters, and the replicates of `procedure` lack it."""
@@ -79,17 +86,30 @@ class Recording(NamedTuple):
         return replace(procedure, setup=setup, resampler=self.resampler)
 
 
-def _of_ranks(scores: FloatArray) -> Recording:
+def _runs(scores: FloatArray) -> Grid | None:
+    """The grid whose cells are the runs of tied scores."""
+    if len(counts := np.unique(scores, return_counts=True)[1]) == len(scores):
+        return None
+    borders = special.ndtri((np.r_[0, counts.cumsum()] + 0.5) / (len(scores) + 1))
+    return Grid.through(borders, np.arange(len(borders)) - 0.5)
+
+
+def _of_ranks(setup: Setup, scores: FloatArray) -> Recording:
     n, ordered = len(scores), np.sort(scores, axis=0)
     moves = ordered.T - special.ndtri(np.arange(1, n + 1) / (n + 1))
-    return Recording(scores, TiesCopied(ordered), float(n * (moves**2).mean()))
+    found = Recording(scores, TiesCopied(ordered), float(n * (moves**2).mean()))
+    if found.effect <= HARMLESS or not (start := setup.fit(scores)).member.shape:
+        return found
+    # Average ranks bias a copula's estimate, and replicates drawn there would be biased twice.
+    grids = list(map(_runs, scores.T))
+    return found._replace(untied=spread(scores, grids, settled(scores, grids, start)))
 
 
 def recording(procedure: Procedure, x: FloatArray, steps: Sequence[float | None]) -> Recording:
     """That of the tested rows `x`, whose columns have these `steps` where they are known."""
     setup = procedure.setup
     if (ties := setup.standardizer.ties(x)) is not None:
-        return _of_ranks(x) if any(ties) else Recording(x, Resampler())
+        return _of_ranks(setup, x) if any(ties) else Recording(x, Resampler())
     if not any(grids := list(map(grid_of, x.T, steps))):
         return Recording(x, Resampler(), 0.0, steps, grids)
     effect = rounding_effect(procedure, start := setup.fit(first_guess(x, grids)), grids)
