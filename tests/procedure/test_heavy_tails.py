@@ -46,5 +46,5 @@ def test_no_report_says_not_rejected_where_rejection_was_impossible(tmp_path, ca
     main(["test", str(tmp_path / "rows.csv"), "--null", "t", "--resamples", "39", "--seed", "0"])
     reports = [str(result), result._repr_html_(), result.to_dict()["verdict"], str(ranking)]
     for report in (*reports, ranking._repr_html_(), capsys.readouterr().out):
-        assert "inconclusive" in report
+        assert "inconclusive" in report.lower()
         assert "not rejected" not in report

@@ -109,9 +109,9 @@ def test_a_wrong_resolution_is_named(resolution):
 
 def test_a_lone_value_in_the_first_cell_does_not_pull_a_free_edge_inwards():
     """Among 100 exponential values, the gap after the smallest is exponential with mean 1/99."""
-    procedure, gaps = build(as_family(stats.expon), 100, 1, "combined"), []
-    for x in stats.expon(3.303).rvs((300, 100, 1), random_state=0).round(2):
-        gaps.append(np.diff(np.sort(recording(procedure, x, [None]).rows[:, 0]))[0])
+    procedure = build(as_family(stats.expon), 100, 1, "combined")
+    samples = stats.expon(3.303).rvs((300, 100, 1), random_state=0).round(2)
+    gaps = [np.diff(np.sort(recording(procedure, x, [None]).rows[:, 0]))[0] for x in samples]
     low, high = stats.binom(300, 0.5).interval(0.999)
     assert low <= np.sum(np.array(gaps) < np.log(2) / 99) <= high
 

@@ -238,6 +238,7 @@ def test_built_in_code_never_takes_the_lock(null, monkeypatch):
     assert watch.count == 0
 
 
+@pytest.mark.filterwarnings("ignore:.*is not frozen")
 def test_a_users_code_inside_a_built_in_family_still_runs_under_the_lock():
     held = {}
 

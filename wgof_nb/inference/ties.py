@@ -27,7 +27,9 @@ def _spike(name: str, column: FloatArray, draws: FloatArray, grid: Grid | None) 
     beside = np.maximum(np.r_[0, counts[:-1]], np.r_[counts[1:], 0])
     least = np.maximum(_STANDS_OUT * beside, max(_FEWEST_IN_A_SPIKE, _LEAST_SHARE * n))
     for k in sorted(np.flatnonzero(counts >= least), key=lambda k: -counts[k]):
-        share = ((cells(draws) == values[k]).sum() + 1) / (len(draws) + 1)
+        # The true step may be coarser than the grid's, as for seconds written in minutes.
+        is_near = abs(cells(draws) - values[k]) <= np.median(np.diff(values)) / 2
+        share = (is_near.sum() + 1) / (len(draws) + 1)
         if stats.binom.sf(counts[k] - 1, n, share) < _BY_CHANCE:
             end = {0: ", its smallest", len(values) - 1: ", its largest"}.get(int(k), "")
             return (
