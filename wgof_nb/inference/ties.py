@@ -76,6 +76,9 @@ def unexplained_ties(sample: Sample, draws: FloatArray, grids: Sequence[Grid | N
     if sample.n - max(counts) <= least or (repeats := _count_repeats(sample.values)) <= least:
         return None
     draws = np.column_stack(list(map(_with_digits_of, sample.values.T, draws.T)))
+    if sample.dim > 1:  # as for a spike; one column alone would repeat at that gap anyway
+        gaps = [np.median(np.diff(np.unique(column))) for column in sample.values.T]
+        draws = np.floor(draws / gaps + 0.25)
     parts = np.array_split(draws, len(draws) // sample.n)
     if repeats <= 2 * max(_count_repeats(part[: sample.n]) for part in parts[:16]) + least:
         return None
