@@ -67,11 +67,15 @@ def _cases(d: int) -> dict:
     }
 
 
-POOR = Family(
-    "normal, with a poor scale",
-    lambda params: Normal(np.zeros(3), params["scale"] ** 2 * np.eye(3)),
-    fit=lambda x: {"scale": float(np.median(abs(x[:, 0])) / stats.norm.ppf(0.75))},
-)
+def _scaled_normal(params: dict) -> Normal:
+    return Normal(np.zeros(3), params["scale"] ** 2 * np.eye(3))
+
+
+def _poor_scale(x: np.ndarray) -> dict:
+    return {"scale": float(np.median(abs(x[:, 0])) / stats.norm.ppf(0.75))}
+
+
+POOR = Family("normal, with a poor scale", _scaled_normal, fit=_poor_scale)
 LEVELS = {
     "poor estimator; d = 3": partial(level, POOR, Normal(np.zeros(3), np.eye(3)), ON_A_GRID, n=60),
     **_cases(2),

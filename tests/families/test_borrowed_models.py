@@ -104,7 +104,7 @@ def test_the_level(name):
     count = 39 if name == "GEV margins" else 9
     with warnings.catch_warnings(action="ignore"):
         found = power(null, true, n=100, n_samples=80, n_resamples=count, alpha=0.2, rng=0)
-    assert_level(found.pvalues["w2"], 0.2)
+    assert_level(found.pvalues["w2"], 0.2, coverage=0.99)
 
 
 @pytest.mark.parametrize(("law", "fits"), [(stats.logistic(), True), (stats.expon(), False)])

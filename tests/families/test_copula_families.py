@@ -177,7 +177,7 @@ def test_level_of_whole_tests_on_a_boundary():
     pvalues = np.array(
         [gof(truth.sample(N, rng), family, n_resamples=9, rng=rng).pvalue for _ in range(100)]
     )
-    assert_level(pvalues, 0.2, 0.5)
+    assert_level(pvalues, 0.1, 0.2, 0.5)
 
 
 @pytest.mark.parametrize(

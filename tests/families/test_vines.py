@@ -81,4 +81,4 @@ def test_bad_vines_are_refused():
 def test_the_level():
     true = Joint(VINE, [stats.expon()] * 3)
     found = power(VINE, true, n=60, n_samples=150, n_resamples=9, alpha=0.2, rng=0)
-    assert_level(found.pvalues["w2"], 0.2)
+    assert_level(found.pvalues["w2"], 0.2, coverage=0.99)

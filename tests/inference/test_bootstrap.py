@@ -127,7 +127,7 @@ def test_the_level_holds_and_a_wrong_model_is_rejected(family, method):
     rng, count = np.random.default_rng(0), 150
     results = [gof(5 * rng.weibull(2, 80), family, n_resamples=9, rng=rng) for _ in range(count)]
     assert (results[0].method, results[0].exact) == (method, False)
-    assert_level([result.pvalue for result in results], 0.2, 0.5)
+    assert_level([result.pvalue for result in results], 0.1, 0.2, 0.5)
     assert gof(rng.lognormal(size=400), family, n_resamples=99, rng=0).pvalue == 0.01
 
 

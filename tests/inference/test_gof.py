@@ -61,7 +61,7 @@ def test_observed_statistics_rank_uniformly_among_the_replicates(result):
 def test_pvalues_are_uniform_in_a_tiny_sample(null):
     rng = np.random.default_rng(2)
     pvalues = [gof(rng.normal(5, 3, 6), null, n_resamples=9, rng=rng).pvalue for _ in range(60)]
-    assert_level(pvalues, 0.3, 0.5, 0.8)
+    assert_level(pvalues, 0.1, 0.3, 0.5, 0.8)
 
 
 def test_the_normality_statistic_is_the_distance_of_the_whitened_rows(result):

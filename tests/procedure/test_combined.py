@@ -66,7 +66,7 @@ def test_the_level_with_19_replicates_and_strong_correlation(null, law):
 def test_early_stopping_holds_its_level():
     options = {"early_stop": 3, "n_resamples": 39}
     pvalues = np.array([run(normal(20, seed=k), rng=999 + k, **options).pvalue for k in range(250)])
-    assert_level(pvalues, 0.1, 0.25)
+    assert_level(pvalues, 0.05, 0.1, 0.25)
 
 
 def test_a_column_distance_is_that_of_its_sorted_scores():

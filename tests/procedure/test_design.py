@@ -110,7 +110,7 @@ def by_sign_flips(x, count, seed):
     procedure = replace(build(as_family(law), len(x), 1, "combined"), resampler=flips)
     recorded = recording(procedure, x, [0])
     null = SimulatedNull(procedure, law, count, np.inf, engine)
-    return run(sample, recorded, null, engine.seeds), flips.numbers
+    return run(sample, recorded, procedure.setup.fit(x), null, engine.seeds), flips.numbers
 
 
 @pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")

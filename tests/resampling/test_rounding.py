@@ -92,6 +92,23 @@ def test_a_calibration_cautions_only_where_rounding_matters():
         power("normal", rounded([stats.norm()] * 2, 0), n=200, n_samples=2, calibrations=[stored])
 
 
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
+def test_a_calibration_keeps_fine_rounding_out_of_the_column_view():
+    stored = calibrate("normal", n=3000, dim=1, test="combined", n_resamples=99, rng=0)
+    heights = (170 + 7 * np.random.default_rng(0).normal(size=(40, 3000))).round()
+    views = [gof(x, test="combined", calibration=stored).views for x in heights]
+    rejections = sum(each["worst column"].pvalue <= 0.05 for each in views)
+    assert rejections <= stats.binom(40, 0.05).ppf(0.999)
+
+
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
+def test_a_calibration_keeps_rounded_values_inside_a_bounded_law():
+    waits, law = np.random.default_rng(0).exponential(size=(20, 200)).round(1), stats.expon()
+    stored = calibrate(law, n=200, dim=1, test="combined", n_resamples=99, rng=0)
+    pvalues = np.array([gof(x, law, test="combined", calibration=stored).pvalue for x in waits])
+    assert (pvalues <= 0.05).sum() <= stats.binom(20, 0.05).ppf(0.999)
+
+
 def test_the_estimates_and_the_aic_are_those_of_the_recorded_values():
     x = (3 * ROWS[:, 0]).round()
     found = compare(x, ["normal"], **QUICK)
@@ -153,5 +170,5 @@ def test_replicates_of_tied_ranks_come_from_an_unbiased_copula():
     procedure = build(as_family(Gaussian), 2000, 2)
     recorded = recording(procedure, procedure.setup.standardizer.as_tested(x), [None] * 2)
     fitted = procedure.setup.fit(recorded.rows)
-    corr = recorded.origin(fitted.member, fitted.residuals).params()["theta"]
+    corr = recorded.origin(fitted).params()["theta"]
     assert corr[0, 1] == pytest.approx(0.95, abs=0.015)

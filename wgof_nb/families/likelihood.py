@@ -18,7 +18,7 @@ from ..errors import InputError, silence
 from .criteria import Criterion, cells, likelihood, spacings
 from .integration import rough_quantiles
 from .newton import newton
-from .standard_laws import outline, standard, support
+from .standard_laws import standard, support, traits
 from .surfaces import ByQuartiles, ByTails, Surface
 from .templates import Template
 from ..inputs.values import FloatArray
@@ -35,7 +35,7 @@ def _best_starts(
     """A surface's starts, with the best first, by this measure of a few of the values."""
     ordered, starts = np.sort(surface.x), surface.starts()
     few = np.append(ordered[:: 1 + len(ordered) // _START_ROWS], ordered[-1])
-    rough = measure(ordered if surface.outline.is_split else few, surface.outline.held_edges)
+    rough = measure(ordered if surface.traits.is_split else few, surface.traits.held_edges)
     return starts[np.argsort(-surface.heights(starts, rough), kind="stable")]
 
 
@@ -52,13 +52,13 @@ def _stopping_short(surface: Surface, positions: FloatArray) -> FloatArray:
 
 def _by_quartiles(template: Template, x: FloatArray) -> tuple[Estimate, bool]:
     """The best parameters that were found, and whether the likelihood is flat there."""
-    surface = ByQuartiles(template, x, likelihood(x, outline(template).held_edges))
+    surface = ByQuartiles(template, x, likelihood(x, traits(template).held_edges))
     heights = surface.heights if template.law.shapes else partial(_stopping_short, surface)
     climb = partial(
         newton, heights, n=len(x), is_lost=surface.is_lost if template.free_shapes else None
     )
     tops = map(
-        climb, _best_starts(surface, likelihood)[: _SPLIT_CLIMBS if surface.outline.is_split else 1]
+        climb, _best_starts(surface, likelihood)[: _SPLIT_CLIMBS if surface.traits.is_split else 1]
     )
     top = max(tops, key=lambda each: each.height)
     return surface.at(top.position), top.is_flat
@@ -94,7 +94,7 @@ def _rise_at_edges(template: Template, found: Estimate) -> FloatArray:
     """How the log-density changes on nearing each free edge; minus infinity if there is none."""
     law, shapes = template.law, [found[name] for name in template.names[:-2]]
     rises = np.full(2, -np.inf)
-    for side in np.flatnonzero(outline(template).has_free_edge & np.isfinite(support(law, shapes))):
+    for side in np.flatnonzero(traits(template).has_free_edge & np.isfinite(support(law, shapes))):
         z = rough_quantiles(law, int(side), _DEEP_LEVELS, shapes)
         near, nearer = standard(law, "_logpdf", z, shapes)[0]
         rises[side] = np.inf if nearer == np.inf else nearer - near
@@ -106,11 +106,11 @@ def is_spike(template: Template, x: FloatArray, found: Estimate) -> bool:
     if (_rise_at_edges(template, found) > _LEVEL_DENSITY).any():
         return True
     law, (*shapes, loc, scale) = template.law, (found[name] for name in template.names)
-    if outline(template).is_split and standard(law, "_logpdf", np.zeros(1), shapes)[0] == np.inf:
+    if traits(template).is_split and standard(law, "_logpdf", np.zeros(1), shapes)[0] == np.inf:
         return True
     values, counts, ends = cells(x)
     # A held edge may well have an infinite density, since no estimate can move it onto a value.
-    low, high = outline(template).held_edges
+    low, high = traits(template).held_edges
     is_clear = ~((ends[0] <= low) | (ends[1] >= high))
     values, ends = values[is_clear], ends[:, is_clear]
     masses = Criterion.of(values, ends, counts[is_clear], np.median(x)).log_probabilities(
@@ -129,7 +129,7 @@ def _jumps(template: Template, found: Estimate) -> list[int]:
 
 def _by_spacings(template: Template, x: FloatArray) -> tuple[Estimate, FloatArray]:
     """The maximum product of spacings, and its position by the tails."""
-    surface = ByTails(template, x, spacings(x, outline(template).held_edges))
+    surface = ByTails(template, x, spacings(x, traits(template).held_edges))
     top = newton(surface.heights, _best_starts(surface, spacings)[0], len(x))
     return surface.at(top.position), top.position
 
@@ -138,7 +138,7 @@ def _by_tails(
     template: Template, x: FloatArray, spaced: Estimate, start: FloatArray
 ) -> tuple[Estimate, bool] | None:
     """As `_by_quartiles`, from the maximum product of spacings; `None` if the climb runs away."""
-    found, criterion = spaced, likelihood(x, outline(template).held_edges)
+    found, criterion = spaced, likelihood(x, traits(template).held_edges)
     for _ in range(2):  # the climb may reach shapes whose density has a jump
         surface = ByTails(template, x, criterion, pinned := _jumps(template, found))
         top = newton(surface.heights, start[surface.moves], len(x), surface.is_lost)
@@ -161,12 +161,12 @@ def _with_shapes(template: Template, x: FloatArray) -> Iterator[tuple[Estimate, 
     """Estimates in order of preference, each with whether it maximizes the likelihood."""
     first, is_flat = _by_quartiles(template, x)
     # With two shapes, or a jump at an edge, there may be a higher hill close to that edge.
-    is_hilly = len(template.free_shapes) == 2 and outline(template).has_free_edge.any()
+    is_hilly = len(template.free_shapes) == 2 and traits(template).has_free_edge.any()
     if is_flat and not is_hilly and not _jumps(template, first):
         yield first, True
     spaced, start = _by_spacings(template, x)
     rivals = [first] if is_flat else []
-    height = partial(_height, template, likelihood(x, outline(template).held_edges))
+    height = partial(_height, template, likelihood(x, traits(template).held_edges))
     if second := _by_tails(template, x, spaced, start):
         found, is_flat = second
         if _jumps(template, found) and height(first) > height(found):  # an edge was pinned in vain
@@ -225,8 +225,8 @@ def _fit(template: Template, x: FloatArray) -> tuple[Estimate, bool]:
     """The estimate, and whether it maximizes the likelihood."""
     if len(template.held) == len(template.names):
         return dict(template.held), True
-    x = _snapped(x, outline(template).held_edges)
-    criterion = likelihood(x, outline(template).held_edges)
+    x = _snapped(x, traits(template).held_edges)
+    criterion = likelihood(x, traits(template).held_edges)
     for found, is_maximum in (_with_shapes if template.free_shapes else _without_shapes)(
         template, x
     ):

@@ -13,7 +13,7 @@ import numpy as np
 
 from .criteria import Criterion
 from .integration import rough_quantiles
-from .standard_laws import outline, standard, support
+from .standard_laws import standard, support, traits
 from .templates import Template
 from ..inputs.values import FloatArray
 
@@ -37,7 +37,7 @@ class Surface:
 
     def __init__(self, template: Template, x: FloatArray, criterion: Criterion) -> None:
         self.template, self.x, self.criterion = template, x, criterion
-        self.held, self.outline = dict(template.held), outline(template)
+        self.held, self.traits = dict(template.held), traits(template)
         self.free = [name for name in ("loc", "scale") if name not in self.held]
 
     def place(self, shapes: list[Any], columns: FloatArray) -> dict[str, Any]:
@@ -46,7 +46,7 @@ class Surface:
 
     def starts(self) -> FloatArray:
         """The grid of shapes, each placed about where the values are."""
-        grid, is_positive = self.outline[:2]
+        grid, is_positive = self.traits[:2]
         shapes = np.where(is_positive, np.log(np.abs(grid) + 1e-300), grid)
         return np.hstack([shapes, np.zeros((len(shapes), len(self.free)))])
 
@@ -54,9 +54,7 @@ class Surface:
         """Each parameter, as a column with a row for each position."""
         names, columns = self.template.free_shapes, positions.T[..., None]
         found: dict[str, Any] = dict(self.held)
-        for name, is_positive, column in zip(
-            names, self.outline.is_positive, columns, strict=False
-        ):
+        for name, is_positive, column in zip(names, self.traits.is_positive, columns, strict=False):
             bounds = np.log(_NARROWER_RANGES.get((self.template.law.name, name), _SHAPE_RANGE))
             found[name] = np.exp(column.clip(*bounds)) if is_positive else column
         shapes = [found[name] for name in self.template.names[:-2]]
@@ -101,7 +99,7 @@ class ByQuartiles(Surface):
         starts = super().starts()
         wider = starts + _WIDER * np.eye(starts.shape[1])[-1]
         starts = np.vstack([starts, wider]) if "scale" in self.free else starts
-        if not self.outline.is_split:
+        if not self.traits.is_split:
             return starts
         # The likelihood has a hill in each gap between values, and the highest is in a wide one.
         ordered = np.sort(self.x)
@@ -134,7 +132,7 @@ class ByQuartiles(Surface):
 
     def is_lost(self, position: FloatArray) -> bool:
         """Whether a free edge is too near the values for these coordinates."""
-        if not self.outline.has_free_edge.any():
+        if not self.traits.has_free_edge.any():
             return False
         found = self.at(position)
         low, high = self.standard_support(found)
@@ -142,7 +140,7 @@ class ByQuartiles(Surface):
             self.x.min() - found["loc"] - found["scale"] * low,
             found["loc"] + found["scale"] * high - self.x.max(),
         )
-        return bool((self.outline.has_free_edge & (np.array(gaps) < _NEAR * self.unit)).any())
+        return bool((self.traits.has_free_edge & (np.array(gaps) < _NEAR * self.unit)).any())
 
 # %% ../../nbs/api/families/surfaces.ipynb #ef6b710e
 _ON_THE_EDGE = 1e-10  # the probability that a pinned edge leaves beyond its extreme value
@@ -159,7 +157,7 @@ class ByTails(Surface):
         self, template: Template, x: FloatArray, criterion: Criterion, pinned: Sequence[int] = ()
     ) -> None:
         super().__init__(template, x, criterion)
-        values, has_edge = np.unique(x), self.outline.has_free_edge
+        values, has_edge = np.unique(x), self.traits.has_free_edge
         inset = np.where(has_edge, 0, len(values) // 4)
         self.anchors = low, high = values[inset[0]], values[-1 - inset[1]]
         self.shares = (1 + np.array([np.sum(x < low), np.sum(x > high)])) / (len(x) + 1)
@@ -191,5 +189,5 @@ class ByTails(Surface):
         shares, edges = self.shares[self.loose], self.standard_support(self.at(position))
         is_on_value = shares ** np.exp(position[len(self.template.free_shapes) :]) < _LOST * shares
         return bool(
-            (is_on_value & (self.outline.has_free_edge & np.isfinite(edges))[self.loose]).any()
+            (is_on_value & (self.traits.has_free_edge & np.isfinite(edges))[self.loose]).any()
         )

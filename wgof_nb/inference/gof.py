@@ -34,6 +34,7 @@ from ..resampling.grid import check_resolution
 from ..resampling.resampler import draw
 from ..simulation.engine import Engine, Seeds
 from ..transport.budget import Numerics
+from ..views.batch import Fitted
 from ..views.catalogue import TESTS
 from ..views.joint import Transport, transport
 
@@ -84,11 +85,11 @@ def _check_accuracy(found: Transport) -> None:
         warn_of_inaccuracy(problem, solution, found.error().likely, "The p-value stays valid.")
 
 # %% ../../nbs/api/inference/gof.ipynb #53f25166
-def run(given: Sample, recorded: Recording, null: Null, seeds: Seeds) -> GofResult:
-    """Internal: judge the rows of `recorded`, which stand for the data as `given`."""
+def run(given: Sample, recorded: Recording, fitted: Fitted, null: Null, seeds: Seeds) -> GofResult:
+    """Internal: judge the `fitted` rows of `recorded`, which stand for the data as `given`."""
     procedure, is_stored = null.procedure, isinstance(null, StoredNull)
     sample = replace(given, values=procedure.setup.standardizer.as_tested(given.values))
-    (outcome,) = procedure.measure([fitted := procedure.setup.fit(recorded.rows)])
+    (outcome,) = procedure.measure([fitted := replace(fitted, setup=procedure.setup)])
     cautions = cautions_before(given, recorded, fitted, procedure)
     verdict = judge(outcome, null)
     if not (is_stored and outcome.converged):
@@ -187,10 +188,11 @@ def gof(
     engine = Engine.of(rng, executor, progress)
     if calibration is not None:
         stored = StoredNull.checked(calibration, procedure)
-        return run(given, stored.recording(x, steps), stored, engine.seeds)
+        recorded = stored.recording(x, steps)
+        return run(given, recorded, stored.procedure.setup.fit(recorded.rows), stored, engine.seeds)
     recorded = recording(procedure, x, steps)
-    member, residuals = estimate(family, recorded.rows)
-    source = checked_source(recorded.origin(member, residuals), procedure.setup.moment_needed)
+    member = (fitted := procedure.setup.fit(recorded.rows)).member
+    source = checked_source(recorded.origin(fitted), procedure.setup.moment_needed)
     procedure = recorded.applied(with_effort(procedure, [member]), member)
     simulated = SimulatedNull(procedure, source, int(n_resamples), enough, engine)
-    return run(given, recorded, simulated, engine.seeds)
+    return run(given, recorded, fitted, simulated, engine.seeds)

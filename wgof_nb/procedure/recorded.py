@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import ModelError
-from ..families.member import Member, estimate
+from ..families.member import Member
 from ..inputs.values import FloatArray
 from .procedure import Procedure
 from .settling import first_guess, outline, settled
@@ -70,11 +70,10 @@ class Recording(NamedTuple):
         grids = getattr(self.resampler, "grids", [None] * self.rows.shape[1])
         return tuple(float(f"{grid.step:.7g}") if grid else 0.0 for grid in grids)
 
-    def origin(self, member: Member, residuals: FloatArray) -> Member:
-        """The member to draw replicates from, if `member` fits `rows` with these residuals."""
-        if self.untied is not None:
-            member, residuals = estimate(member.family, self.untied)
-        return member.least_favourable(residuals)
+    def origin(self, fitted: Fitted) -> Member:
+        """The member to draw replicates from, given the fit to `rows`."""
+        source = fitted if self.untied is None else fitted.setup.fit(self.untied)
+        return source.member.least_favourable(source.residuals)
 
     def is_unmatched(self, procedure: Procedure) -> bool:
         """Whether the recording matters, and the replicates of `procedure` lack it."""

@@ -126,7 +126,7 @@ def own_pvalue(null: SimulatedNull, steps: Sequence[float | None], x: FloatArray
     procedure = recorded.applied(null.procedure, fitted.member)
     engine = null.engine.branch(zlib.crc32(x.tobytes()))
     (outcome,) = procedure.measure([replace(fitted, setup=procedure.setup)])
-    source = recorded.origin(fitted.member, fitted.residuals).source()
+    source = recorded.origin(fitted).source()
     own = replace(null, procedure=procedure, source=source, engine=engine)
     return judge(outcome, own).pvalue.value
 
