@@ -149,7 +149,7 @@ def test_skewness_is_rejected():
 @pytest.mark.slow
 def test_replicates_without_a_moment_are_counted_and_reported():
     # Evenly spread points pin the estimate of df near the truth.
-    u = stats.qmc.Sobol(2, rng=0).random(256)[:200]
+    u = np.random.default_rng(0).permutation(stats.qmc.Sobol(2, rng=0).random(256)[:200])
     with pytest.warns(ModelWarning, match="smaller p"):
         result = gof(StudentT(2.5, LOC, SHAPE).from_uniforms(u), "t", n_resamples=99, rng=0)
     assert np.isinf(result.null_distribution).any()

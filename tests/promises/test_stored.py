@@ -1,13 +1,15 @@
 """A stored calibration gives the results that it gave under the release that wrote it."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from stored import CASES, COMBINED, Plugin, digits, pvalues
 
-from wgof_nb import Calibration, gof
+from wgof_nb import Calibration
 from wgof_nb.plugins import register, unregister
 
 FOLDER = Path(__file__).parents[1] / "data" / "calibrations"
@@ -42,11 +44,31 @@ def test_a_combined_file_keeps_its_pvalues_on_rounded_data(name):
         assert found == pytest.approx(expected, rel=1e-3)
 
 
+MANY_ROWS = """
+import sys
+import numpy as np
+from wgof_nb import Calibration, gof
+
+calibration = Calibration.load(sys.argv[1])
+for seed in (500, 501, 502):
+    x = np.random.default_rng(seed).normal(size=(2000, 2))
+    print(gof(x, p=4, calibration=calibration).statistic)
+"""
+
+
+def statistics_under(root):
+    command = [sys.executable, "-c", MANY_ROWS, FOLDER / "many_rows_v1.npz"]
+    return np.array(subprocess.check_output(command, cwd=root).split(), dtype=float)
+
+
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::wgof_nb.errors.AccuracyWarning")
-def test_an_older_file_gets_the_search_that_made_it():
-    """The first release's statistics, which today's search exceeds by 1.5% to 3.3%."""
-    calibration = Calibration.load(FOLDER / "many_rows_v1.npz")
-    for seed, then in {500: 1.890532e-3, 501: 1.914693e-3, 502: 2.198211e-3}.items():
-        x = np.random.default_rng(seed).normal(size=(2000, 2))
-        assert gof(x, p=4, calibration=calibration).statistic == pytest.approx(then, rel=5e-3)
+def test_an_older_file_gets_the_search_that_made_it(tmp_path):
+    """That search stops at a place that depends on the processor, so the first release is run."""
+    root = Path(__file__).parents[2]
+    release = subprocess.run(
+        ["git", "archive", "5559927", "wgof_nb"], cwd=root, capture_output=True
+    )
+    if release.returncode:
+        pytest.skip("This copy lacks the first release's commit.")
+    subprocess.run(["tar", "x"], input=release.stdout, cwd=tmp_path, check=True)
+    np.testing.assert_allclose(statistics_under(root), statistics_under(tmp_path), rtol=5e-3)

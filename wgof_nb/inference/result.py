@@ -91,12 +91,14 @@ class GofResult:
         calibrated (bool): Whether the replicates came from a `Calibration`.
 
     Examples:
-        >>> from wgof_nb import datasets, gof
-        >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+        >>> from scipy import stats
+        >>> from wgof_nb import gof
+        >>> waits = stats.expon.rvs(size=(100, 2), random_state=0)
+        >>> result = gof(waits, n_resamples=99, rng=0)
         >>> result.pvalue, result.exact, result.columns
-        (0.01, True, ('duration', 'waiting'))
+        (0.01, True, ('x1', 'x2'))
         >>> result.params["mean"].round(1).tolist()
-        [3.5, 70.9]
+        [1.0, 1.0]
     """
 
     def __init__(
@@ -227,8 +229,10 @@ class GofResult:
                 `1 / (n_resamples + 1)`.
 
         Examples:
-            >>> from wgof_nb import datasets, gof
-            >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+            >>> from scipy import stats
+            >>> from wgof_nb import gof
+            >>> waits = stats.expon.rvs(size=(100, 2), random_state=0)
+            >>> result = gof(waits, n_resamples=99, rng=0)
             >>> result.statistic > result.critical_value(0.05)
             True
         """
@@ -248,8 +252,10 @@ class GofResult:
                 statistic of a failed replicate becomes `None`.
 
         Examples:
-            >>> from wgof_nb import datasets, gof
-            >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+            >>> from scipy import stats
+            >>> from wgof_nb import gof
+            >>> waits = stats.expon.rvs(size=(100, 2), random_state=0)
+            >>> result = gof(waits, n_resamples=99, rng=0)
             >>> result.to_dict()["pvalue"]
             0.01
         """
@@ -290,10 +296,12 @@ class GofResult:
                 `"view"` is asked of a joint test.
 
         Examples:
-            >>> from wgof_nb import datasets, gof
-            >>> result = gof(datasets.faithful(), n_resamples=99, rng=0)
+            >>> from scipy import stats
+            >>> from wgof_nb import gof
+            >>> waits = stats.expon.rvs(size=(100, 2), random_state=0)
+            >>> result = gof(waits, n_resamples=99, rng=0)
             >>> transport, null, rows = result.plot()
-            >>> ax = result.plot("transport", columns=["waiting", "duration"])
+            >>> ax = result.plot("transport", columns=["x2", "x1"])
         """
         from wgof_nb.reports.figure import plot_result
 

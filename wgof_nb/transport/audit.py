@@ -23,6 +23,7 @@ _FULL, _QUICK = (3, 6), (1, 2)  # searches and blocks, for each unit of effort
 _ROUNDING = 2e-7  # of a product in single precision
 _STANDARD_ERRORS = 4  # wide, since few blocks estimate them
 _UNSEEN = 0.05  # of the tolerance: bias that the solve and the audit share
+_UNSEEN_NEAR_ORDER_ONE = 0.15  # the dual is nearly flat there, and both searches stop short
 _DOUBTFUL = 0.75  # of the tolerance: near it, a quick audit seldom finds less of a full one's error
 _DOUBLING_CURES = 1.5  # noise falls as the root of the effort
 
@@ -76,7 +77,8 @@ def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit
     known += _rounding(problem, solution)
     gain, noise = abs(improvements.mean()), values.std(ddof=1) / np.sqrt(len(values))
     likely = known + gain / (1 if quick else searches - 1) + noise
-    unseen = _UNSEEN * problem.numerics.tolerance * solution.cost
+    share = _UNSEEN if problem.numerics.p >= 1.5 else _UNSEEN_NEAR_ORDER_ONE
+    unseen = share * problem.numerics.tolerance * solution.cost
     return Audit(float(likely), float(known + gain + _STANDARD_ERRORS * noise + unseen))
 
 
