@@ -163,6 +163,7 @@ website:
               - api/classical/moments.ipynb
               - api/classical/dependence.ipynb
               - api/classical/kolmogorov.ipynb
+              - api/classical/batteries.ipynb
               - api/classical/catalogue.ipynb
           - section: Views
             contents:
@@ -177,6 +178,9 @@ website:
               - api/views/radius.ipynb
               - api/views/correlation.ipynb
               - api/views/directions.ipynb
+              - api/views/axis.ipynb
+              - api/views/pair.ipynb
+              - api/views/local.ipynb
               - api/views/catalogue.ipynb
           - section: The procedure
             contents:

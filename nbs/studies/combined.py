@@ -19,7 +19,8 @@ from experiments import EXPERIMENTS
 
 SAMPLES, REPLICATES = 400, 1999
 SIZES = ((200, 2), (100, 5), (200, 10))
-RIVALS = ("henze_zirkler", "energy", "bhep", "royston", "mardia", "mardia_kurtosis")
+SINGLE = ("henze_zirkler", "energy", "bhep", "royston", "mardia", "mardia_kurtosis")
+RIVALS = (*SINGLE, "mardia_both", "mardia_bhep")
 BY_FORMULA = ("henze_zirkler", "royston", "mardia")
 
 
@@ -87,9 +88,46 @@ PANEL = {
 # fmt: on
 
 
-def _panel(size: int, seed: int) -> dict:
-    n, d = SIZES[size]
-    laws = {k: partial(law, a[size], d) for k, (law, *a) in enumerate(PANEL.values())}
+def _peak(a, d, n, rng):
+    (share, width), x = a, rng.normal(size=(n, d))
+    return np.where(rng.random((n, 1)) < share, 1 / np.sqrt(d) + width * x, x)
+
+
+def _hole(a, d, n, rng):
+    x = rng.normal(size=(2 * n + 20, d))
+    return x[np.hypot(x[:, 0] - 0.5, x[:, 1]) > a][:n]
+
+
+def _curve(a, d, n, rng):
+    x, is_on_it = rng.normal(size=(n, d)), rng.random(n) < a
+    x[is_on_it, 1] = 1.2 * np.sin(2 * x[is_on_it, 0]) + 0.1 * x[is_on_it, 1]
+    return x
+
+
+def _waves(a, d, n, rng):
+    x = rng.normal(size=(4 * n + 40, d))
+    return x[2 * rng.random(len(x)) < 1 + a * np.sin(3 * x[:, :2]).prod(axis=1)][:n]
+
+
+def _near_copies(a, d, n, rng):
+    x, count = rng.normal(size=(n, d)), int(a * n)
+    x[:count] = x[n - count :] + 0.03 * x[:count]
+    return x
+
+
+FINE_SIZES = ((250, 2), (250, 4))
+FINE = {
+    "a share of the rows in a peak of some width": (_peak, (0.08, 0.1), (0.06, 0.15)),
+    "no rows within a of (0.5, 0)": (_hole, 0.4, 0.7),
+    "a share a of the rows on a sine curve": (_curve, 0.3, 0.5),
+    "density times 1 + a sin(3 x1) sin(3 x2)": (_waves, 0.8, 1),
+    "a share a of the rows nearly copy others": (_near_copies, 0.15, 0.1),
+}
+
+
+def _panel(panel: dict, sizes: tuple, size: int, seed: int) -> dict:
+    n, d = sizes[size]
+    laws = {k: partial(law, a[size], d) for k, (law, *a) in enumerate(panel.values())}
     tests = ("combined", "w2", *RIVALS)
     found = power("normal", laws, n=n, tests=tests, n_samples=SAMPLES, rng=seed)
     # A p-value from a formula is rejected below its own 5% point on normal samples.
@@ -186,6 +224,11 @@ LEVELS = {
     ),
 }
 
+
+def _by_size(panel: dict, sizes: tuple) -> dict:
+    return {f"n = {n}, d = {d}": partial(_panel, panel, sizes, k) for k, (n, d) in enumerate(sizes)}
+
+
 if __name__ == "__main__":
-    panel = {f"n = {n}, d = {d}": partial(_panel, size) for size, (n, d) in enumerate(SIZES)}
-    main({"panel": panel, "paper": _paper_cases(), "others": OTHER_NULLS, "combined_level": LEVELS})
+    panels = {"fine": _by_size(FINE, FINE_SIZES), "panel": _by_size(PANEL, SIZES)}
+    main(panels | {"paper": _paper_cases(), "others": OTHER_NULLS, "combined_level": LEVELS})

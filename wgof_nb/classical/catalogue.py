@@ -13,6 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from .base import ClassicalResult, simulated_test
+from .batteries import BATTERIES, battery
 from .kolmogorov import KhmaladzeStatistic
 from .moments import as_normal, normal_distance, require_normal
 from wgof_nb.classical.normality import (
@@ -32,7 +33,7 @@ from ..simulation.engine import Engine
 
 # %% ../../nbs/api/classical/catalogue.ipynb #313b8d8d
 _Test: TypeAlias = Callable[[FloatArray], ClassicalResult]
-_Plan: TypeAlias = _Test | tuple[Callable[[FloatArray], float], Distribution]
+_Plan: TypeAlias = _Test | tuple[Callable[[FloatArray], float], Distribution] | str  # a battery
 
 
 def _of_normality(name: str, plan: _Plan, law: Distribution | None, n: int, dim: int) -> _Plan:
@@ -82,11 +83,12 @@ RIVALS: Mapping[str, Callable[[Distribution | None, int, int], _Plan]] = {
     "mardia_kurtosis": partial(_simulated, "mardia_kurtosis", _kurtosis),
     "bhep": partial(_simulated, "bhep", bhep_statistic),
     "energy": partial(_simulated, "energy", energy_statistic),
+    **{name: partial(_of_normality, name, name) for name in BATTERIES},
     "rippl_munk_sturm": _rippl_munk_sturm,
     "khmaladze": _khmaladze,
 }
 # The others' p-values are formulas.
-SIMULATED = ("mardia_kurtosis", "bhep", "energy", "rippl_munk_sturm", "khmaladze")
+SIMULATED = ("mardia_kurtosis", "bhep", "energy", "rippl_munk_sturm", "khmaladze", *BATTERIES)
 
 # %% ../../nbs/api/classical/catalogue.ipynb #b3f204fe
 def _pvalue(test: _Test, x: FloatArray) -> float:
@@ -99,6 +101,8 @@ def pvalue_function(
 ) -> Callable[[FloatArray], float]:
     """A picklable function from checked rows, of shape `(n, dim)`, to the test's p-value."""
     plan = RIVALS[check_choice("test", name, RIVALS)](law, check_count("n", n, minimum=2), dim)
+    if isinstance(plan, str):
+        return battery(plan, n, dim, n_resamples, engine)
     if isinstance(plan, tuple):
         signs = (1, -1) if plan[0] is _kurtosis else (1,)
         plan = simulated_test(*plan, n, n_resamples, engine, signs)

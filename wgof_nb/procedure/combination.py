@@ -30,16 +30,18 @@ def evidence(table: FloatArray) -> FloatArray:
     found[finite] = own
     return found
 
-# %% ../../nbs/api/procedure/combination.ipynb #cc0ad42f
-def _running_totals(found: FloatArray, weights: Sequence[int]) -> FloatArray:
-    """The statistic from the weakest view alone, from the weakest two, and so on."""
-    ordered = np.sort(found.repeat(weights, axis=-1))
-    return np.asarray(np.logaddexp.accumulate(ordered, axis=-1) - np.log(sum(weights)))
+# %% ../../nbs/api/procedure/combination.ipynb #b20eb470
+_DECIMALS = 10  # rows that tie in theory must tie to the last digit
+
+
+def _pooled(found: FloatArray, weights: Sequence[int]) -> FloatArray:
+    shares = np.log(weights) - np.log(sum(weights))
+    return np.asarray(np.logaddexp.reduce(found + shares, axis=-1).round(_DECIMALS))
 
 
 def combined(table: FloatArray, weights: Sequence[int]) -> FloatArray:
     """The test's statistic for each row of `table`. With one view, it is that view's."""
-    return table[:, 0] if table.shape[1] == 1 else _running_totals(evidence(table), weights)[:, -1]
+    return table[:, 0] if table.shape[1] == 1 else _pooled(evidence(table), weights)
 
 
 def without_stronger_views(table: FloatArray, weights: Sequence[int]) -> FloatArray:
@@ -47,4 +49,4 @@ def without_stronger_views(table: FloatArray, weights: Sequence[int]) -> FloatAr
     if table.shape[1] == 1:
         return np.asarray(table[0])
     own = evidence(table)[0]
-    return np.asarray(_running_totals(own, weights)[(own[:, None] >= own) @ np.array(weights) - 1])
+    return _pooled(np.where(own <= own[:, None], own, -np.inf), weights)

@@ -34,6 +34,8 @@ LOOKS = {
     "royston": Look("Royston", "#E69F00", "D"),
     "mardia": Look("Mardia's skewness", "#56B4E9", "P"),
     "mardia_kurtosis": Look("Mardia's kurtosis", "#56B4E9", "X", ":"),
+    "mardia_both": Look("Mardia's two tests", "#56B4E9", "h", "-."),
+    "mardia_bhep": Look("Mardia's two with BHEP", "#E69F00", ">", "-."),
     "bhep": Look("BHEP", "#CC79A7", "<", ":"),
     "rippl_munk_sturm": Look("Rippl-Munk-Sturm", "#009E73", "X", ":"),
     "khmaladze": Look("Khmaladze", "#000000", "*", ":"),

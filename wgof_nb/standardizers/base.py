@@ -63,6 +63,10 @@ class Standardizer:
         """All that a test may know of the rows `x`."""
         return x
 
+    def coarsened(self, points: FloatArray, n: int) -> FloatArray:
+        """Points of a law of residuals, drawn in as far as the residuals of `n` rows always are."""
+        return points
+
     def label(self, column: str) -> str:
         """A column of `as_tested`, in words."""
         return column

@@ -52,6 +52,10 @@ class Ranks(Standardizer):
     def as_tested(self, x: FloatArray) -> FloatArray:
         return np.asarray(special.ndtri(pseudo_observations(x)))
 
+    def coarsened(self, points: FloatArray, n: int) -> FloatArray:
+        places = (n * special.ndtr(points) + 0.5).clip(1, n)
+        return np.asarray(special.ndtri(places / (n + 1)))
+
     def label(self, column: str) -> str:
         return f"normal score of {column}"
 

@@ -117,8 +117,10 @@ def power(
         tests: One name or several. `"w1"` and `"w2"` are the joint test of `gof` with `p=1` and
             `p=2`, and `"combined"` is its combined test. For normality there are also
             `"henze_zirkler"`, `"royston"`, `"mardia"` (skewness), `"mardia_kurtosis"`, `"energy"`
-            and `"bhep"`; for one given normal law, `"rippl_munk_sturm"`; and for a fully specified
-            law, `"khmaladze"`.
+            and `"bhep"`, and two batteries: `"mardia_both"` is Mardia's two tests with Bonferroni's
+            correction, and `"mardia_bhep"` calibrates those together with BHEP at two bandwidths.
+            For one given normal law there is `"rippl_munk_sturm"`, and for a fully specified law
+            `"khmaladze"`.
         p: The order of the distance, for the combined and the joint test alike. The joint test is
             then named after it, as `"w1"` or `"w1.5"`, whichever name `tests` gave it. By default
             the combined test has `p=2`, and `"w1"` and `"w2"` have their own.

@@ -59,6 +59,21 @@ class Setup:
         return self.family._standardizer
 
     @property
+    def tests_margins(self) -> bool:
+        """Whether the residuals' columns can have a wrong law."""
+        return Removes.MARGINS not in self.standardizer.removes
+
+    @property
+    def tests_width(self) -> bool:
+        """Whether they can have a wrong location or scale."""
+        return Removes.LOCATION | Removes.SCALE not in self.standardizer.removes
+
+    @property
+    def tests_correlations(self) -> bool:
+        """Whether they can have wrong correlations."""
+        return Removes.CORRELATION not in self.standardizer.removes
+
+    @property
     def n_transported(self) -> int:
         """The number of rows that the joint view moves."""
         return min(self.n, self.most_transported or self.n)
@@ -102,11 +117,7 @@ class Reference:
     @once
     def scores(self) -> NormalScores:
         """The steps that make its samples look standard normal."""
-        kind = (
-            SphericalScores
-            if Removes.CORRELATION in self.setup.standardizer.removes
-            else NormalScores
-        )
+        kind = NormalScores if self.setup.tests_correlations else SphericalScores
         return kind(self.law, self.setup.n)
 
 # %% ../../nbs/api/views/batch.ipynb #aef8c560

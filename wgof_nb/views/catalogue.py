@@ -8,10 +8,13 @@ __all__ = ['TESTS', 'Test']
 # %% ../../nbs/api/views/catalogue.ipynb #ae771d38
 from typing import NamedTuple
 
+from .axis import AllPairs, Axis
 from .columns import AllColumns, WorstColumn
 from .correlation import Correlation
 from .directions import Slices, WorstDirection
 from .joint import JointView
+from .local import Local
+from .pair import WorstPair
 from .radius import Radius, Skewness
 from .view import View
 
@@ -24,7 +27,10 @@ class Test(NamedTuple):
     tames: bool = False
 
 
-_OTHERS = WorstColumn, Radius, Skewness, Correlation, AllColumns, Slices, WorstDirection
+_OTHERS = (
+    *(WorstColumn, Radius, Skewness, Correlation, AllColumns, Slices, WorstDirection),
+    *(Axis, AllPairs, WorstPair, Local),
+)
 TESTS = {
     "joint": Test((JointView(),)),
     "combined": Test(

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from ..inputs.values import FloatArray
-from ..standardizers.base import Frame, Removes
+from ..standardizers.base import Frame
 from .batch import Batch, Fitted, Setup, once
 from .kinds import kind_of_fault
 from .scores import order_statistics, unit
@@ -76,10 +76,10 @@ class WorstColumn(View):
     name, looks_at = "worst column", "the column that fits least well"
 
     def applies(self, setup: Setup) -> bool:
-        return Removes.MARGINS not in setup.standardizer.removes
+        return setup.tests_margins
 
     def weights(self, setup: Setup) -> tuple[int, ...]:
-        return (1,) if Removes.LOCATION | Removes.SCALE in setup.standardizer.removes else (1, 1)
+        return (3, 2) if setup.tests_width else (3,)
 
     def is_exact(self, setup: Setup) -> bool:
         law, is_known = setup.only_reference().law, setup.directions is not None
@@ -99,6 +99,7 @@ _STRIKING = 2.5  # times its usual distance, a column is named beside the worst
 
 class AllColumns(View):
     name, looks_at = "all columns", "each column, with the misfits added up"
+    weight = (2,)
 
     def applies(self, setup: Setup) -> bool:
         return setup.dim > 1 and WorstColumn().applies(setup)

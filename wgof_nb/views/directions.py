@@ -106,7 +106,7 @@ def worst_line(batch: Batch) -> FloatArray:
 
 class WorstDirection(Slices):
     name, looks_at = "worst direction", "the combination of columns that fits least well"
-    defers = True
+    weight, defers = (3,), True
 
     def values(self, batch: Batch) -> FloatArray:
         return np.array([distance for distance, _ in _worst(batch)])

@@ -113,6 +113,7 @@ def _rounding_effect(sample: Fitted, rounded: Rounder) -> float:
 # %% ../../nbs/api/views/joint.ipynb #a7181032
 class JointView(View):
     name, looks_at = "joint", "all columns at once, by optimal transport"
+    weight, weight_on_ranks = (2,), (14,)
     floor = 0  # a cost is positive, and may be in the data's units
 
     def rounding_effect(self, sample: Fitted, rounded: Rounder) -> float:

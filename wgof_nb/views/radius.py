@@ -12,7 +12,6 @@ from functools import partial
 import numpy as np
 
 from ..inputs.values import FloatArray
-from ..standardizers.base import Removes
 from .batch import Batch, Fitted, Setup
 from .view import Finding, Observed, View
 
@@ -23,11 +22,10 @@ def _lengths(sample: Fitted, residuals: FloatArray) -> FloatArray:
 
 class Radius(View):
     name, looks_at, defers = "radius", "the rows' distances from the centre", True
+    weight, weight_on_ranks = (2, 3), (1, 1)
 
     def weights(self, setup: Setup) -> tuple[int, ...]:
-        if Removes.LOCATION | Removes.SCALE not in setup.standardizer.removes:
-            return 1, 1, 1, 1
-        return 1, 2 if setup.dim > 1 and Removes.CORRELATION in setup.standardizer.removes else 1
+        return super().weights(setup) + (2, 2) * setup.tests_width
 
     def values(self, batch: Batch) -> FloatArray:
         width, tails = batch.moments()[:2]
@@ -48,6 +46,7 @@ class Radius(View):
 # %% ../../nbs/api/views/radius.ipynb #f9a582f0
 class Skewness(View):
     name, looks_at = "skewness", "lopsided or curved shapes"
+    weight = (3,)
 
     def values(self, batch: Batch) -> FloatArray:
         return np.asarray((batch.moments().third ** 2).sum(axis=(1, 2)))

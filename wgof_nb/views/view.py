@@ -48,6 +48,8 @@ class View(ABC):
     name: str
     looks_at: str  # a phrase for the summary
     version = 1
+    weight: tuple[int, ...] = (1,)  # one for each of its values
+    weight_on_ranks: tuple[int, ...] = (1,)
     floor = TINY  # smaller values are raised to this, since they are compared by their logarithms
     defers = False  # whether a simpler line may take the blame for what it sees
 
@@ -57,7 +59,7 @@ class View(ABC):
 
     def weights(self, setup: Setup) -> tuple[int, ...]:
         """A weight for each of its values."""
-        return (1,)
+        return self.weight if setup.tests_margins else self.weight_on_ranks
 
     def is_exact(self, setup: Setup) -> bool:
         """Whether it keeps the level of a test exact, if that is exact without it."""
