@@ -147,6 +147,7 @@ website:
               - api/plugins/hooks.ipynb
               - api/plugins/registry.ipynb
               - api/plugins/lookup.ipynb
+              - api/plugins/views.ipynb
               - api/plugins/builtin.ipynb
               - api/plugins/contract.ipynb
           - section: Simulation
@@ -171,6 +172,7 @@ website:
               - api/views/moments.ipynb
               - api/views/sphering.ipynb
               - api/views/batch.ipynb
+              - api/views/observed.ipynb
               - api/views/view.ipynb
               - api/views/kinds.ipynb
               - api/views/joint.ipynb
@@ -181,6 +183,7 @@ website:
               - api/views/axis.ipynb
               - api/views/pair.ipynb
               - api/views/local.ipynb
+              - api/views/custom.ipynb
               - api/views/catalogue.ipynb
           - section: The procedure
             contents:
@@ -193,6 +196,10 @@ website:
               - api/procedure/judging.ipynb
           - section: Diagnostics
             contents:
+              - api/diagnostics/clues.ipynb
+              - api/diagnostics/dependence.ipynb
+              - api/diagnostics/places.ipynb
+              - api/diagnostics/outliers.ipynb
               - api/diagnostics/findings.ipynb
               - api/diagnostics/misfit.ipynb
               - api/diagnostics/information.ipynb

@@ -258,6 +258,11 @@ class StoredNull:
                 f"calibration must come from calibrate, not be a {type(given).__name__}. "
                 "For a file, pass Calibration.load(path)."
             )
+        if not all(view.is_built_in for view in wanted.views):
+            raise InputError(
+                "A calibration holds no replicates of your own views. Leave out either calibration "
+                "or views."
+            )
         return cls(given._signature.procedure(wanted, given._tables.grid), given)
 
     @property

@@ -112,6 +112,7 @@ def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
     parser.add_argument("file", metavar="FILE", help=formats)
     add = parser.add_argument_group("the test").add_argument
     add("--test", choices=_TESTS, default=test, help=f"combined sees more (default: {test})")
+    add("--views", type=_names, metavar="A,B", help="add views that plugins offer")
     add("--bootstrap", choices=_BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
     rounding = "the step of rounding, or one for each column; 0 for none (default: auto)"
@@ -244,6 +245,7 @@ def _run(flags: argparse.Namespace) -> None:
             table.named(),
             nulls[""] if is_test else nulls,
             test=flags.test,
+            views=flags.views,
             bootstrap=flags.bootstrap,
             p=flags.p,
             resolution=flags.resolution,
@@ -261,7 +263,7 @@ def _families() -> None:
     from wgof_nb.plugins.registry import registry
 
     rows = [("kind", "name", "provided by")]
-    for kind in ("family", "copula", "sampler", "estimator"):
+    for kind in ("family", "copula", "sampler", "estimator", "view"):
         for key, plugins in registry().providers(kind).items():
             name = key if isinstance(key, str) else f"{key[1]} (for {key[0]})"
             rows.append((kind, name, ", ".join(plugins)))

@@ -12,15 +12,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..diagnostics.findings import explain, observe
+from ..diagnostics.findings import explain
 from ..families.member import FitError, estimate
 from ..inputs.sample import Sample
 from ..procedure.combination import combined, evidence
 from ..procedure.procedure import Procedure
 from ..procedure.recorded import recording
 from ..simulation.engine import Seeds
-from ..views.batch import Batch
 from ..views.catalogue import TESTS
+from ..views.observed import Observed
 
 # %% ../../nbs/api/inference/blind_spot.ipynb #c8a11869
 _CHECKPOINTS = (12, 49, 149, 399)
@@ -36,10 +36,13 @@ def blind_spot(
     )
     try:
         # These views may notice rounding that the joint one does not, even if it was denied.
-        recorded = recording(others, sample.values, [step or None for step in steps])
-        others = recorded.applied(others, member := estimate(setup.family, recorded.rows)[0])
+        recorded = recording(
+            others, setup.standardizer.as_tested(sample.values), [step or None for step in steps]
+        )
+        member = estimate(setup.family, recorded.rows)[0]
     except FitError:
         return None
+    others = recorded.applied(others, member, sample.values)
     fitted, law = others.setup.fit(recorded.rows), member.source()
     rows = [others.values([fitted])]
     for index in range(_CHECKPOINTS[-1]):
@@ -51,7 +54,7 @@ def blind_spot(
     if len(table := np.vstack(rows)) <= _CHECKPOINTS[-2]:
         return None
     view = others.value_views[evidence(table)[0].argmax()]
-    finding = explain(view, observe(others, Batch([fitted]), sample.columns, table))
+    finding = explain(Observed(fitted, sample, others.resampler, recorded.grids), view)[0]
     return (
         "The joint statistic does not reject, but it is blind to a misfit that other views "
         f'see plainly. {finding.sentence}. Use test="combined".'

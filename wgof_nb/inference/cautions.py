@@ -144,7 +144,7 @@ def cautions_before(
         fitted.member.family._caution,
         *shared,
         _ties(given, recorded, fitted),
-        _units(tested, fitted) if len(procedure.views) == 1 else None,
+        _units(tested, fitted) if procedure.is_joint else None,
         _sign(tested, fitted) if fitted.member.shape and isinstance(law, Joint) else None,
     )
 
@@ -153,7 +153,7 @@ def cautions_after(
     sample: Sample, recorded: Recording, procedure: Procedure, verdict: Verdict, seeds: Seeds
 ) -> list[str]:
     """Warn of what shows beside the replicates, and return the warnings."""
-    may_be_blind = len(procedure.views) == 1 and verdict.has_passed
+    may_be_blind = procedure.is_joint and verdict.has_passed
     return _announced(
         blind_spot(sample, recorded.stated, procedure, seeds) if may_be_blind else None
     )

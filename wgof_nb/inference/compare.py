@@ -14,13 +14,14 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast
 
 from ..errors import DataWarning, InputError, InputTypeError, ModelError, warn
-from .gof import check_options, gof
+from .gof import check_options, checked_views, gof
 from .result import GofResult
 from ..inputs.adequacy import check_spread
 from ..inputs.arguments import with_shared_arguments
 from ..inputs.sample import as_sample
 from ..inputs.values import Seed, quoted
 from ..plugins.lookup import as_family
+from ..plugins.views import Views
 from ..reports.ranking import Row, ranking_as_html, ranking_as_text
 from ..reports.summary import Summary, least_pvalue, name_with_options, plain, undecided
 from ..resampling.grid import check_resolution
@@ -175,6 +176,7 @@ def compare(
     candidates: Iterable[object] | Mapping[str, object],
     *,
     test: str = "combined",
+    views: Views = None,
     n_resamples: int = 999,
     rng: Seed = None,
     bootstrap: str = "pivoted",
@@ -210,6 +212,7 @@ def compare(
             infinite values or a constant column.
         InputTypeError: An argument is the wrong kind of object, or a column holds something other
             than real numbers.
+        ModelError: A function in `views` fails on the data.
 
     Warns:
         DataWarning: Something about the data, such as censored values or dependent rows, may decide
@@ -241,6 +244,7 @@ def compare(
         "executor": executor,
         "rng": seed,
         "resolution": resolution,
+        "views": checked_views(views, sample.values),
     }
 
     results, failures, said = {}, {}, {}

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
 
-from ..diagnostics.findings import explain, first_line, observe, quantiles_with_band
+from ..diagnostics.findings import explain, least_fitting, quantiles_with_band
 from ..diagnostics.information import aic
 from ..diagnostics.misfit import misfit
 from ..distributions.base import Distribution
@@ -28,9 +28,10 @@ from ..simulation.pvalues import critical_value
 from ..standardizers.base import Params
 from ..transport.cells import Cells, find_cells
 from ..transport.quadrature import weighted_points
-from ..views.batch import Batch, Fitted
+from ..views.batch import Fitted
 from ..views.joint import transport
-from ..views.view import Observed
+from ..views.observed import Finding, Observed
+from ..views.view import View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,8 +58,8 @@ class GofResult:
             replicates would give.
         statistic (float): Large values speak against the null. For the joint test it is the
             Wasserstein distance to the power `p`, measured after standardizing if the family
-            estimates locations or scales. For the combined test it pools the evidence of all
-            `views`.
+            estimates locations or scales. With several `views` it pools their evidence, and then
+            depends on the number of replicates, so report the p-value instead.
         null_distribution (ndarray): The statistic of each replicate; infinite for one that failed.
         params (dict): The estimated parameters, in the data's units. They are fitted to the values
             as recorded or, where rounding would mislead that fit, as spread over their steps.
@@ -113,8 +114,9 @@ class GofResult:
         calibrated: bool,
     ) -> None:
         self._procedure, self._fitted, self._verdict = procedure, fitted, verdict
-        self._transport, self._rows, family = transport(fitted), sample.values, fitted.member.family
-        standardizer = fitted.setup.standardizer
+        family, standardizer = fitted.member.family, fitted.setup.standardizer
+        self._transport, self._rows = transport(fitted), standardizer.as_tested(sample.values)
+        self._observed = Observed(fitted, sample, procedure.resampler, recorded.grids)
         self.statistic: float = verdict.statistic
         self.pvalue: float = verdict.pvalue.value
         self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
@@ -131,7 +133,7 @@ class GofResult:
         self.rows, self.n_omitted = sample.rows, sample.n_omitted
         self.n_resamples = len(verdict.replicates)
         self.n_failed = int(np.isinf(verdict.replicates).sum())
-        self._estimate = as_usually_fitted(fitted, sample.values)
+        self._estimate = as_usually_fitted(fitted, self._rows)
         shown = self._estimate or fitted
         self.params: Params = shown.member.params()
         self.fitted: Distribution = standardizer.restored(shown.reference().law, shown.member.frame)
@@ -146,31 +148,42 @@ class GofResult:
         return self._transport.error().bound
 
     @cached_property
-    def _observed(self) -> Observed:
-        return observe(self._procedure, Batch([self._fitted]), self.columns, self._verdict.table)
-
-    @cached_property
     def views(self) -> dict[str, ViewResult]:
         """The statistics that the test pooled, by name, from the most striking one down.
 
-        A *view* measures one kind of misfit. The joint test has only `"joint"`, the Wasserstein
+        A *view* measures one kind of misfit. The joint test has `"joint"`, the Wasserstein
         distance. The combined test adds those that apply of `"worst column"` and `"all columns"`
-        (the margins), `"radius"` (the weight of the tails), `"skewness"`, `"correlation"`,
-        `"slices"` (many fixed directions) and `"worst direction"`.
+        (the margins), `"radius"` (the weight of the tails), `"skewness"`, `"slices"` (many fixed
+        directions), `"worst direction"`, `"local"` (fine structure), and `"correlation"`, `"axis"`,
+        `"all pairs"` and `"worst pair"` (the dependence). Your own views join them, by their names.
 
         Each value is a named tuple of the view's `statistic`, its `pvalue` adjusted for the other
-        views, and its `finding`. That is a sentence on what is wrong if the test is the combined
-        one and this p-value is at most 0.05, and is otherwise empty.
+        views, and its `finding`. That says what is wrong if there are several views and this
+        p-value is at most 0.05, and is otherwise empty. The built-in views share one finding, since
+        a fault shows in several of them. Each of your own has its own.
         """
-        found: dict[str, ViewResult] = {}
+        return {
+            name: ViewResult(value, pvalue, ". ".join(f.sentence for f in self._findings(name)))
+            for name, (_, value, pvalue) in self._ranked.items()
+        }
+
+    @cached_property
+    def _ranked(self) -> dict[str, tuple[View, float, float]]:
+        """Each view with its most striking value, and that value's adjusted p-value."""
+        found: dict[str, tuple[View, float, float]] = {}
         views, pvalues = self._procedure.value_views, self._verdict.adjusted_pvalues()
         for index in np.argsort(-self._verdict.adjusted, kind="stable"):
-            if (view := views[index]).name not in found:
-                stands_out = len(views) > 1 and pvalues[index] <= 0.05
-                finding = explain(view, self._observed).sentence if stands_out else ""
-                value = float(self._verdict.table[0, views.index(view)])
-                found[view.name] = ViewResult(value, pvalues[index], finding)
+            value = float(self._verdict.table[0, index])
+            found.setdefault(views[index].name, (views[index], value, pvalues[index]))
         return found
+
+    def _findings(self, name: str) -> list[Finding]:
+        view, _, pvalue = self._ranked[name]
+        if len(self._ranked) == 1 or pvalue > 0.05:
+            return []
+        if own := view.finding(self._observed):
+            return [own]
+        return explain(self._observed, next(v for v, *_ in self._ranked.values() if v.is_built_in))
 
     def _excess(self) -> float:
         logs = np.log((table := self._verdict.table)[np.isfinite(table[:, 0])])
@@ -278,8 +291,9 @@ class GofResult:
         """Draw where the model fails: every panel in a new figure, or one of them.
 
         Args:
-            panel: The one panel to draw. `"view"`, for the combined test only, is a Q-Q plot of its
-                main finding. `"transport"` shows the data over the fitted law, or a Q-Q plot for
+            panel: The one panel to draw. `"view"`, for a test with several views, is a Q-Q plot of
+                the main finding, and the name of a view of your own gives its Q-Q plot.
+                `"transport"` shows the data over the fitted law, or a Q-Q plot for
                 one variable. `"null"` shows the statistic among its simulated values. `"rows"`
                 shows the rows of largest `misfit`.
             columns: The two columns for `"transport"`, by name or position. By default, those that
@@ -289,11 +303,12 @@ class GofResult:
         Returns:
             The panel's `Axes` or, for the whole figure, an array of them in the order above. The
                 combined test's whole figure has a transport panel only for data with two to five
-                columns, or if `columns` is given.
+                columns, or if `columns` is given. The most striking of your own views, if it is not
+                the main finding, comes second.
 
         Raises:
             InputError: The panel or a column is unknown, `columns` is not two different columns, or
-                `"view"` is asked of a joint test.
+                `"view"` is asked of a test with one view.
 
         Examples:
             >>> from scipy import stats
@@ -305,16 +320,20 @@ class GofResult:
         """
         from wgof_nb.reports.figure import plot_result
 
-        return plot_result(self._summary(), self._plan, self._quantiles, panel, columns, ax)
+        own = [name for name, (view, *_) in self._ranked.items() if not view.is_built_in]
+        return plot_result(self._summary(), self._plan, self._quantiles, own, panel, columns, ax)
 
-    def _quantiles(self) -> "Quantiles":
+    def _quantiles(self, name: str) -> "Quantiles":
         from wgof_nb.reports.quantiles import Quantiles
 
-        name, (*_, sentence) = next(iter(self.views.items()))
-        view = next(view for view in self._procedure.views if view.name == name)
-        finding = explain(view, self._observed) if sentence else first_line(self._observed)
-        lines = quantiles_with_band(finding, self._observed.sample, self._procedure.resampler)
-        return Quantiles(sentence, finding.label, *lines)
+        view, observed = self._ranked[name][0], self._observed
+        if found := self._findings(name):
+            finding, title = found[0], found[0].sentence
+        elif own := view.finding(observed):
+            finding, title = own, f"{name!r} does not stand out from the model"
+        else:
+            finding, title = least_fitting(observed), "No view stands out. This fits least well"
+        return Quantiles(title, finding.label, *quantiles_with_band(observed, finding))
 
     def _plan(self) -> "Plan":
         from wgof_nb.reports.transport import Plan

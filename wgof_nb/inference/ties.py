@@ -11,34 +11,19 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
+from ..diagnostics.places import spike
 from .suspects import FEWEST_VALUES
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from ..resampling.grid import Grid
 
-# %% ../../nbs/api/inference/ties.ipynb #fef8e0b8
-_FEWEST_IN_A_SPIKE, _LEAST_SHARE = 5, 0.02
-_STANDS_OUT, _BY_CHANCE = 3, 1e-6  # times the count beside it, and a probability
-
-
+# %% ../../nbs/api/inference/ties.ipynb #7f50b0e9
 def _spike(name: str, column: FloatArray, draws: FloatArray, grid: Grid | None) -> str | None:
-    n, cells = len(column), grid.cells if grid else np.asarray
-    values, first, counts = np.unique(cells(column), return_index=True, return_counts=True)
-    beside = np.maximum(np.r_[0, counts[:-1]], np.r_[counts[1:], 0])
-    least = np.maximum(_STANDS_OUT * beside, max(_FEWEST_IN_A_SPIKE, _LEAST_SHARE * n))
-    for k in sorted(np.flatnonzero(counts >= least), key=lambda k: -counts[k]):
-        # The true step may be coarser than the grid's, as for seconds written in minutes.
-        is_near = abs(cells(draws) - values[k]) <= np.median(np.diff(values)) / 2
-        share = (is_near.sum() + 1) / (len(draws) + 1)
-        if stats.binom.sf(counts[k] - 1, n, share) < _BY_CHANCE:
-            end = {0: ", its smallest", len(values) - 1: ", its largest"}.get(int(k), "")
-            return (
-                f"Column {name!r} has {counts[k]:,} of its {n:,} values at exactly "
-                f"{column[first[k]]:.7g}{end}. If they are censored, or stand for none or unknown, "
-                "no continuous model fits and the findings may name the wrong cause. Test the "
-                "other rows against a truncated law, or test a copula on ranks."
-            )
-    return None
+    return (words := spike(column, draws, grid)) and (
+        f"Column {name!r} has {words}. If they are censored, or stand for none or unknown, no "
+        "continuous model fits. Test the other rows against a truncated law, or test a copula on "
+        "ranks."
+    )
 
 # %% ../../nbs/api/inference/ties.ipynb #05515308
 _MOST_CATEGORIES = 3

@@ -25,6 +25,11 @@ null: The model. A *family* has parameters, which are estimated: a name from `li
 test: `"joint"` uses the Wasserstein distance alone. `"combined"` adds other *views* of the data,
     which are statistics of single columns, of directions and of moments. It detects more kinds of
     misfit, says in words what is wrong, and takes larger samples.
+views: Quantities of your own that join the test, each with its own p-value, finding and Q-Q plot.
+    It is a dict from a name to a function, as in `{"loss": lambda x: x @ weights}`, or a list of
+    names that plugins offer. A function takes a NumPy array of shape `(n, d)` in the data's units,
+    and returns one number for each row, which depends on that row alone. On ranks, the model gets
+    the data's own margins.
 bootstrap: Matters only where the statistic's null distribution depends on an estimated parameter,
     such as a copula's `theta`. `"pivoted"` corrects each replicate for the effect of its own
     estimate, which keeps the level nearer to the nominal one. `"plain"` is the usual parametric
@@ -34,7 +39,9 @@ p: The order of the distance, any real number from 1 up: moving mass costs the l
 solver: How the distance is computed: `"auto"`, or `"sag"` for the slower stochastic average
     gradient method. One variable needs no solver.
 accuracy: The numerical error to aim for in the distance to the power `p`: 1% for `"standard"`, and
-    0.1% for `"high"`.
+    0.1% for `"high"`. Inside a test, a sampler that rejects or shuffles its draws gets a bounded
+    effort instead. Its error can then be a tenth or more, which the result's `statistic_error`
+    shows, and the p-value stays valid.
 resolution: The step that the values were rounded to: `"auto"` to find it from the values, a number,
     or one for each column, with 0 for no rounding. Wherever it can matter, the replicates are
     rounded alike. A test on ranks copies the data's ties, and needs no step.

@@ -35,6 +35,7 @@ class Sample:
     epsilon: FloatArray | float = _EPSILON  # each column's relative precision in that table
     omitted: FloatArray = field(default_factory=lambda: np.empty((0, 0)))  # the incomplete rows
     is_named: bool = False  # whether `columns` are the caller's names, and not made up
+    index: Any = None  # the labels of all the rows of that table, if it has any
 
     @property
     def n(self) -> int:
@@ -182,5 +183,8 @@ def as_sample(data: object, *, nan_policy: str = _NO_OPTION) -> Sample:
             f"most gaps, {columns[missing.sum(axis=0).argmax()]!r}."
         )
     epsilon = np.array([_precision(cells) for _, cells in table])
+    index = getattr(data, "index", None) if hasattr(data, "iloc") else None
     kept, omitted = np.ascontiguousarray(values[rows]), values[missing.any(axis=1)]
-    return Sample(kept, columns, rows, len(omitted), epsilon, omitted, bool(column_names(data)))
+    return Sample(
+        kept, columns, rows, len(omitted), epsilon, omitted, bool(column_names(data)), index
+    )

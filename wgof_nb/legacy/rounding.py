@@ -10,7 +10,7 @@ import numpy as np
 
 from ..inputs.values import FloatArray
 from ..views.batch import Batch, Fitted, Setup, once
-from ..views.view import Finding, Observed, View
+from ..views.view import View
 
 # %% ../../nbs/api/legacy/rounding.ipynb #6b93ad1f
 _SEED = 20210322
@@ -47,7 +47,7 @@ class WithNoise(View):
 
     def __init__(self, view: View) -> None:
         self._view, self.name, self.looks_at = view, view.name, view.looks_at
-        self.floor, self.defers = view.floor, view.defers
+        self.floor = view.floor
 
     def weights(self, setup: Setup) -> tuple[int, ...]:
         return self._view.weights(setup)
@@ -57,6 +57,3 @@ class WithNoise(View):
 
     def values(self, batch: Batch) -> FloatArray:
         return self._view.values(_noisy(batch))
-
-    def finding(self, observed: Observed) -> Finding | None:
-        return self._view.finding(observed._replace(batch=_noisy(observed.batch)))

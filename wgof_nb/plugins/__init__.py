@@ -1,4 +1,4 @@
-"""Add families, copulas, samplers and estimators."""
+"""Add families, copulas, samplers, estimators and views."""
 
 from wgof_nb.plugins.contract import check_family
 from wgof_nb.plugins.hooks import hookimpl

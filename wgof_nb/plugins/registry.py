@@ -27,6 +27,7 @@ _HOOKS = {
     "copula": "wgof_copulas",
     "sampler": "wgof_samplers",
     "estimator": "wgof_estimators",
+    "view": "wgof_views",
 }
 _Offers = dict[tuple[str, Any], Any]  # by kind and key
 
@@ -94,7 +95,7 @@ class Registry:
     def get(self, kind: str, key: Any) -> Any:
         """The one offer with this key."""
         providers = self.providers(kind)
-        if kind in ("family", "copula"):
+        if kind in ("family", "copula", "view"):
             check_choice(kind, key, providers)
         if len(providers[key]) > 1:
             raise clash(kind, key, providers[key])
@@ -145,7 +146,7 @@ def _origin(plugin: object) -> set[str]:
 
 
 def register(plugin: object, name: str | None = None) -> str:
-    """Add a plugin's families, copulas, samplers and estimators to this process.
+    """Add a plugin's families, copulas, samplers, estimators and views to this process.
 
     A plugin replaces an earlier one with the same name and place of definition whose offers it
     repeats, so a notebook cell can be run again. An installed package needs no call: it names its
@@ -153,8 +154,8 @@ def register(plugin: object, name: str | None = None) -> str:
 
     Args:
         plugin: A module, class or object with one or more of the functions `wgof_families`,
-            `wgof_copulas`, `wgof_samplers` and `wgof_estimators`, each marked with `hookimpl`. They
-            are called once, now.
+            `wgof_copulas`, `wgof_samplers`, `wgof_estimators` and `wgof_views`, each marked with
+            `hookimpl`. They are called once, now.
         name: The plugin's name; by default, that of its module or class.
 
     Returns:

@@ -79,6 +79,11 @@ class Procedure:
         return [view for view in self.views for _ in view.weights(self.setup)]
 
     @property
+    def is_joint(self) -> bool:
+        """Whether the joint view is the only built-in one."""
+        return not any(view.is_built_in for view in self.views[1:])
+
+    @property
     def is_exact(self) -> bool:
         """Whether replicates and true samples are exchangeable at every sample size."""
         may_be_exact = self.setup.family.exact and self.resampler.is_exact

@@ -79,10 +79,12 @@ class Recording(NamedTuple):
         """Whether the recording matters, and the replicates of `procedure` lack it."""
         return self.resampler is not procedure.resampler and self.effect > HARMLESS
 
-    def applied(self, procedure: Procedure, member: Member) -> Procedure:
-        """`procedure`, with replicates that are made like `rows`, which `member` fits."""
+    def applied(self, procedure: Procedure, member: Member, given: FloatArray) -> Procedure:
+        """`procedure` for the `given` data, with replicates like `rows`, which `member` fits."""
         setup = procedure.setup.along(ColumnDirections.of(member.frame))
-        return replace(procedure, setup=setup, resampler=self.resampler)
+        restore = setup.standardizer.restorer(member.frame, given)
+        views = tuple(view.for_data(restore) for view in procedure.views)
+        return replace(procedure, setup=setup, views=views, resampler=self.resampler)
 
 
 def _runs(scores: FloatArray) -> Grid | None:

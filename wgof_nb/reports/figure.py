@@ -35,7 +35,7 @@ def _draw_statistic(ax: Axes, result: Summary) -> None:
     draw_null(
         ax,
         result.null_distribution,
-        statistic_label(result.test, result.p),
+        statistic_label("combined" if len(result.views) > 1 else "joint", result.p),
         alpha,
         result.statistic,
     )
@@ -103,7 +103,8 @@ _MOST_COLUMNS_FOR_ARROWS = 5  # with more, every arrow points inwards, whatever 
 def plot_result(
     result: Summary,
     plan: _Lazy,
-    quantiles: Callable[[], Quantiles],
+    quantiles: Callable[[str], Quantiles],
+    own_views: Sequence[str],
     panel: object,
     columns: object,
     ax: object,
@@ -113,22 +114,28 @@ def plot_result(
     if panel == "view" and not is_combined:
         raise InputError('The panel "view" shows a finding. Run gof with test="combined".')
     first = "view" if is_combined and columns is None else "transport"
-    name = check_choice(
-        "panel", first if panel is None else panel, ("view", "transport", "null", "rows")
-    )
+    names = "view", "transport", "null", "rows", *own_views
+    name = check_choice("panel", first if panel is None else panel, names)
     is_single = panel is not None or ax is not None
     has_arrows = name == "transport" or columns is not None
     has_arrows |= not is_single and 1 < result.dim <= _MOST_COLUMNS_FOR_ARROWS
     pairs = _pairs(result, plan, columns) if has_arrows else []
     moves: list[Any] = [partial(_draw_transport, plan, pair) for pair in pairs]
+
+    def draw_view(view: str, ax: Axes) -> None:
+        draw_finding(ax, quantiles(view))
+
+    shown = (
+        [name] if name in own_views else dict.fromkeys([next(iter(result.views)), *own_views[:1]])
+    )
     painters: dict[str, list[Callable[[Axes], None]]] = {
-        "view": [lambda ax: draw_finding(ax, quantiles())] * is_combined,
+        "view": [partial(draw_view, view) for view in shown] * is_combined,
         "transport": moves[:1] if is_combined else moves,
         "null": [lambda ax: _draw_statistic(ax, result)],
         "rows": [lambda ax: _draw_worst_rows(ax, plan())],
     }
     if is_single:
-        painters[name][0](axes := axes_or_new(ax))
+        painters.get(name, painters["view"])[0](axes := axes_or_new(ax))
         return axes
 
     large = len(painters["view"] + painters["transport"])

@@ -18,7 +18,7 @@ from .ticks import set_readable_ticks
 class Quantiles(NamedTuple):
     """A line of the data at some ranks, and the `band` of low, median and high null values."""
 
-    finding: str  # empty if nothing stands out
+    title: str
     label: str
     observed: FloatArray
     band: FloatArray
@@ -34,8 +34,7 @@ def draw_finding(ax: Axes, record: Quantiles) -> None:
     ax.scatter(
         usual[outside], observed[outside], 20, UNUSUAL, marker="^", lw=0, label="data outside it"
     )
-    title = record.finding or "No view stands out. This is what fits least well"
-    ax.set_title(wrapped(title, 52, 5), fontsize="medium", **LITERAL)
+    ax.set_title(wrapped(record.title, 52, 5), fontsize="medium", **LITERAL)
     ax.set_xlabel("quantile of the fitted law")
     ax.set_ylabel(wrapped(record.label, 45, 4), **LITERAL)
     set_readable_ticks(ax)

@@ -26,8 +26,8 @@ class ViewResult(NamedTuple):
     Attributes:
         statistic: Its value on the data. Each view has a scale of its own.
         pvalue: Its p-value, adjusted for the other views.
-        finding: A sentence on what is wrong, if the test is the combined one and `pvalue` is at
-            most 0.05. Otherwise it is empty.
+        finding: What is wrong, in words, if the test has several views and `pvalue` is at most
+            0.05. Otherwise it is empty.
 
     Examples:
         >>> from scipy import stats
@@ -35,7 +35,7 @@ class ViewResult(NamedTuple):
         >>> waits = stats.expon.rvs(size=100, random_state=0)
         >>> result = gof(waits, test="combined", n_resamples=99, rng=0)
         >>> result.views["worst column"].finding
-        "'x1' is skewed to the right"
+        "'x1' is more skewed to the right than the model"
     """
 
     statistic: float

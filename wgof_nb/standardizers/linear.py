@@ -134,6 +134,8 @@ class Affine(Linear):
                 )
         return None
 
+    def is_free_of_frame(self, law: Distribution) -> bool:
+        return isinstance(law, Normal) and self.estimator is None
+
     def has_exact_columns(self, law: Distribution, knows_directions: bool) -> bool:
-        is_normal = isinstance(law, Normal) and self.estimator is None
-        return law.dim == 1 or (is_normal and knows_directions)
+        return law.dim == 1 or (self.is_free_of_frame(law) and knows_directions)

@@ -7,7 +7,7 @@ __all__ = ['pseudo_observations', 'check_columns', 'Ranks']
 
 # %% ../../nbs/api/standardizers/ranks.ipynb #e5daf977
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from ..distributions.joint import Joint
 from ..distributions.margins import Margin
 from ..errors import InputError
 from ..inputs.values import FloatArray
-from .base import Frame, Removes, Standardizer
+from .base import Frame, Removes, RowMap, Standardizer
 from ..transport.budget import Numerics
 from ..transport.quadrature import weighted_points
 from ..transport.sites import power_of_two
@@ -44,6 +44,11 @@ _FEWEST_SITES = 256  # ranks lie closer to their law than a sample, so errors we
 _normal_margin = cache(lambda: Margin(stats.norm()))
 
 
+def _at_the_same_ranks(ordered: FloatArray, scores: FloatArray) -> FloatArray:
+    places = (len(ordered) * special.ndtr(scores)).astype(np.intp).clip(max=len(ordered) - 1)
+    return np.take_along_axis(ordered, places, axis=0)
+
+
 class Ranks(Standardizer):
     """Only the ranks reach the test, so that no increasing map of a column changes it."""
 
@@ -51,6 +56,9 @@ class Ranks(Standardizer):
 
     def as_tested(self, x: FloatArray) -> FloatArray:
         return np.asarray(special.ndtri(pseudo_observations(x)))
+
+    def restorer(self, frame: Frame, recorded: FloatArray) -> RowMap:
+        return partial(_at_the_same_ranks, np.sort(recorded, axis=0))
 
     def coarsened(self, points: FloatArray, n: int) -> FloatArray:
         places = (n * special.ndtr(points) + 0.5).clip(1, n)

@@ -7,7 +7,7 @@ __all__ = ['CONTENDERS', 'Study', 'Contender', 'own_pvalue', 'prepare']
 
 # %% ../../nbs/api/studies/contenders.ipynb #984314d3
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -31,7 +31,7 @@ from wgof_nb.errors import (
 from ..families.family import Family
 from ..families.member import checked_source, estimate
 from ..inputs.values import FloatArray
-from ..procedure.builder import build, with_effort
+from ..procedure.builder import build, with_effort, with_views
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.procedure import Outcome, Procedure
 from ..procedure.recorded import HARMLESS, UNCALIBRATED_ROUNDING, recording
@@ -42,6 +42,7 @@ from ..simulation.pvalues import critical_rank
 from ..simulation.replicates import one_by_one
 from ..standardizers.base import Params, Removes
 from ..transport.budget import Numerics
+from ..views.custom import RowFunction
 
 # %% ../../nbs/api/studies/contenders.ipynb #4a96f14b
 _OURS = {"combined": ("combined", 2.0), "w1": ("joint", 1.0), "w2": ("joint", 2.0)}
@@ -60,6 +61,7 @@ class Study(NamedTuple):
     bootstrap: str = "pivoted"
     p: float = 2.0
     resolution: object = "auto"
+    views: Mapping[str, RowFunction] | None = None
 
     @property
     def dim(self) -> int:
@@ -123,7 +125,7 @@ def own_pvalue(null: SimulatedNull, steps: Sequence[float | None], x: FloatArray
     """The p-value of `x` from replicates of its own, which are otherwise like those of `null`."""
     recorded = recording(null.procedure, null.procedure.setup.standardizer.as_tested(x), steps)
     fitted = null.procedure.setup.fit(recorded.rows)
-    procedure = recorded.applied(null.procedure, fitted.member)
+    procedure = recorded.applied(null.procedure, fitted.member, x)
     engine = null.engine.branch(zlib.crc32(x.tobytes()))
     (outcome,) = procedure.measure([replace(fitted, setup=procedure.setup)])
     source = recorded.origin(fitted).source()
@@ -139,6 +141,7 @@ def _is_unrecorded(procedure: Procedure, x: FloatArray, steps: Sequence[float | 
 def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | None) -> Contender:
     family, n, seeds = study.family, study.n, study.engine.seeds
     procedure = build(family, n, study.dim, test, study.bootstrap, Numerics(p))
+    procedure = with_views(procedure, study.views or {})
     steps = check_resolution(study.resolution, study.dim)
     first, *others = pilots = [draw(law, n, seeds[0]) for law in study.alternatives]
     if calibration is not None:
@@ -158,6 +161,8 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
         procedure, [member, *(estimate(family, x)[0] for x in others if member.shape)]
     )
     is_shared = all(_is_unrecorded(procedure, x, steps) for x in pilots)
+    # A user's view sees each sample in its own units, which standardizing takes out.
+    is_shared &= not (study.views and family._standardizer.removes)
     if is_shared and (family.exact or is_one_number(member.shape)):
         count = study.count(499 if member.shape else 1999)
         null_for = partial(_calibrate, study, procedure, count)

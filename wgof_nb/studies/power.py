@@ -24,6 +24,7 @@ from ..errors import InputError, InputTypeError
 from ..families.family import Family
 from ..families.fixed import as_fixed_law
 from ..families.named import matched_by_name
+from ..inference.gof import checked_views
 from ..inputs.arguments import with_shared_arguments
 from ..inputs.sample import as_sample
 from wgof_nb.inputs.values import (
@@ -36,6 +37,7 @@ from wgof_nb.inputs.values import (
     check_real,
 )
 from ..plugins.lookup import as_family
+from ..plugins.views import Views
 from ..reports.summary import name_with_options
 from ..resampling.resampler import draw
 from ..simulation.engine import Engine
@@ -91,6 +93,7 @@ def power(
     *,
     n: int,
     tests: str | Iterable[str] = ("w2",),
+    views: Views = None,
     p: float | None = None,
     bootstrap: str = "pivoted",
     alpha: float = 0.05,
@@ -129,7 +132,8 @@ def power(
         n_resamples: The number of replicates, which are samples simulated under the null. By
             default all samples share 1,999. If the null distribution depends on one estimated
             number, they share 499 at each of up to seven values of it. If it depends on several, or
-            on ties or rounding, each sample gets up to 199 of its own.
+            on ties or rounding, or if `views` meet a family that standardizes or ranks the data,
+            each sample gets up to 199 of its own.
         calibrations: Null distributions from `calibrate` to use in place of new replicates, at most
             one for each of `"w1"`, `"w2"` and `"combined"`.
 
@@ -165,7 +169,8 @@ def power(
         n_resamples = check_count("n_resamples", n_resamples)
     family, laws = _in_one_order(family, laws, n, is_calibrated=bool(calibrations))
     engine = Engine.of(rng, executor, progress)
-    options = bootstrap, p or 2.0, resolution
+    functions = checked_views(views, draw(laws[0], n, np.random.default_rng(0)))
+    options = bootstrap, p or 2.0, resolution, functions
     study = Study(family, laws, n, check_level(alpha), n_resamples, engine, *options)
     contenders = prepare(study, names, calibrations)
 

@@ -7,7 +7,7 @@ __all__ = ['Axis', 'AllPairs']
 
 # %% ../../nbs/api/views/axis.ipynb #84a00c2a
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from .sphering import LEAN, LEAST_VARIANCE, ColumnDirections
 from .view import View
 
 # %% ../../nbs/api/views/axis.ipynb #0177f29a
-_FAR = 4  # a row is drawn in once its squared length nears this multiple of the usual one
+_FAR = 12  # a row is drawn in once its squared length nears this multiple of the usual one
+_SETS = slice(5), slice(5, 7)  # of terms, each of which gives a value
 
 
 def _terms(white: FloatArray) -> FloatArray:
@@ -28,8 +29,8 @@ def _terms(white: FloatArray) -> FloatArray:
     shrinkage = 1 / (1 + squares / (_FAR * white.shape[-2]))
     a = white[..., 0, :] * np.sqrt(shrinkage)
     a2 = a * a
-    r2 = squares * shrinkage - a2
-    return np.array([a2, a2 * a, a2 * a2, a * r2, a2 * r2])
+    r = np.sqrt(r2 := np.maximum(squares * shrinkage - a2, 0))
+    return np.array([a2, a2 * a, a2 * a2, a * r2, a2 * r2, a * r, a2 * r])
 
 # %% ../../nbs/api/views/axis.ipynb #469bece8
 _BLOCK_ROWS = 4096  # bounds the memory that a large sample's terms take
@@ -62,17 +63,19 @@ def _law_scores(reference: Reference) -> FloatArray:
 class _Expected(NamedTuple):
     axes: _Axes
     means: FloatArray
-    precision: FloatArray
+    precisions: list[Any]
 
     @classmethod
     def of(cls, reference: Reference, axes: _Axes) -> "_Expected":
         first = next(axes.terms(scores := _law_scores(reference)))
         means = axes.means(scores) if scores.shape[1] > _BLOCK_ROWS else first.mean(axis=1)
-        return cls(axes, means, np.asarray(np.linalg.pinv(np.cov(first), hermitian=True)))
+        covariance = np.cov(first)
+        return cls(axes, means, [np.linalg.pinv(covariance[k, k], hermitian=True) for k in _SETS])
 
-    def distance(self, sample: Fitted) -> float:
+    def distances(self, sample: Fitted) -> list[float]:
         gaps = self.axes.means(_scores(sample)) - self.means
-        return float(sample.setup.n * gaps @ self.precision @ gaps)
+        pairs = zip(_SETS, self.precisions, strict=True)
+        return [sample.setup.n * gaps[k] @ precision @ gaps[k] for k, precision in pairs]
 
 
 @once
@@ -87,13 +90,13 @@ def _along_the_axis(reference: Reference) -> _Expected:
 
 class Axis(View):
     name, looks_at = "axis", "the shape of the dependence along its main direction"
-    weight, weight_on_ranks = (3,), (32,)
+    weight, weight_on_ranks = (2, 1), (44, 20)
 
     def applies(self, setup: Setup) -> bool:
         return setup.dim > 1
 
     def values(self, batch: Batch) -> FloatArray:
-        return np.array([_along_the_axis(x.reference()).distance(x) for x in batch.samples])
+        return np.array([_along_the_axis(x.reference()).distances(x) for x in batch.samples])
 
 # %% ../../nbs/api/views/axis.ipynb #a1ff003f
 _MOST_PAIRS = 28  # all those of eight columns; with more, the most dependent ones
@@ -113,10 +116,10 @@ def _along_the_pairs(reference: Reference) -> _Expected:
 
 class AllPairs(View):
     name, looks_at = "all pairs", "the shape of the dependence that pairs of columns share"
-    weight, weight_on_ranks = (2,), (24,)
+    weight, weight_on_ranks = (1, 1), (36, 12)
 
     def applies(self, setup: Setup) -> bool:
         return setup.dim > 2 and setup.tests_correlations
 
     def values(self, batch: Batch) -> FloatArray:
-        return np.array([_along_the_pairs(x.reference()).distance(x) for x in batch.samples])
+        return np.array([_along_the_pairs(x.reference()).distances(x) for x in batch.samples])

@@ -6,17 +6,12 @@
 __all__ = ['column_distances', 'WorstColumn', 'AllColumns']
 
 # %% ../../nbs/api/views/columns.ipynb #83559841
-import math
-from functools import partial
-
 import numpy as np
 
 from ..inputs.values import FloatArray
-from ..standardizers.base import Frame
 from .batch import Batch, Fitted, Setup, once
-from .kinds import kind_of_fault
 from .scores import order_statistics, unit
-from .view import MOST_NAMES, Finding, Observed, View
+from .view import View
 
 # %% ../../nbs/api/views/columns.ipynb #dd25301f
 @once
@@ -41,35 +36,11 @@ def _shape_distances(scores: FloatArray, n: int) -> FloatArray:
 
 _MEASURES = (_distances, _shape_distances)
 
-# %% ../../nbs/api/views/columns.ipynb #8e23e98a
-def column_distances(observed: Observed) -> FloatArray:
-    """The distance in each of the data's columns."""
-    measure, setup = _MEASURES[observed.evidence["worst column"].argmax()], observed.batch.setup
-    return measure(_scores(observed.batch)[0, : setup.dim], setup.n)
-
-
-def _column_values(frame: Frame, j: int, residuals: FloatArray) -> FloatArray:
-    return np.asarray(frame.offset[j] + residuals @ frame.matrix[j])
-
-
-def _finding(observed: Observed, least: float = math.inf) -> Finding:
-    """The worst column, with those that have its fault at a distance of `least` or more."""
-    sample, names, distances = observed.sample, observed.columns, column_distances(observed)
-    n, margins = sample.setup.n, sample.reference().scores().margins
-    ordered = order_statistics(n).of(sample.columns(sample.residuals))
-
-    def kind(j: int) -> str:
-        return kind_of_fault(ordered[j], margins[j], n)
-
-    worst, *rest = np.argsort(-distances).tolist()
-    fault = kind(worst)
-    alike = [j for j in rest if distances[j] >= least and kind(j) == fault]
-    *first, last = [repr(names[j]) for j in [worst, *alike]]
-    if len(first) >= MOST_NAMES:
-        first, last = first[: MOST_NAMES - 1], f"{len(first) + 2 - MOST_NAMES} more columns"
-    subject = f"{', '.join(first)} and {last} are" if first else f"{last} is"
-    line = partial(_column_values, sample.member.frame, worst)
-    return Finding(f"{subject} {fault}", names[worst], line)
+# %% ../../nbs/api/views/columns.ipynb #8648e3ab
+def column_distances(sample: Fitted) -> FloatArray:
+    """Both distances in each of the data's columns, with shape `(2, dim)`."""
+    scores, n = _scores(Batch([sample]))[0, : sample.setup.dim], sample.setup.n
+    return np.array([measure(scores, n) for measure in _MEASURES])
 
 # %% ../../nbs/api/views/columns.ipynb #0040336d
 class WorstColumn(View):
@@ -90,13 +61,7 @@ class WorstColumn(View):
         measures = _MEASURES[: len(self.weights(setup))]
         return np.transpose([measure(scores, setup.n).max(axis=1) for measure in measures])
 
-    def finding(self, observed: Observed) -> Finding:
-        return _finding(observed)
-
 # %% ../../nbs/api/views/columns.ipynb #2f761e98
-_STRIKING = 2.5  # times its usual distance, a column is named beside the worst
-
-
 class AllColumns(View):
     name, looks_at = "all columns", "each column, with the misfits added up"
     weight = (2,)
@@ -107,7 +72,3 @@ class AllColumns(View):
     def values(self, batch: Batch) -> FloatArray:
         scores = _scores(batch)[:, -batch.setup.dim :]
         return np.asarray(_distances(scores, batch.setup.n).sum(axis=1))
-
-    def finding(self, observed: Observed) -> Finding | None:
-        least = _STRIKING * float(np.median(observed.values[self.name][1:]) / len(observed.columns))
-        return _finding(observed, least) if column_distances(observed).max() >= least else None

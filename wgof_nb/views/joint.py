@@ -17,14 +17,14 @@ from ..distributions.base import Distribution, Transformed, check_moment, has_mo
 from ..distributions.tamed import Tamed
 from ..inputs.values import FloatArray
 from ..resampling.resampler import draw
-from ..standardizers.base import Frame
+from ..standardizers.base import Frame, RowMap
 from ..transport.audit import Audit, audit
 from ..transport.problem import Placed, Problem, Solution
 from ..transport.quadrature import even_points
 from ..transport.sites import Indices
 from .batch import Batch, Fitted, Reference, Setup, once
 from .scores import bounded_part
-from .view import Rounder, View
+from .view import View
 
 # %% ../../nbs/api/views/joint.ipynb #f65eed4d
 class Target(NamedTuple):
@@ -99,7 +99,7 @@ def transport(sample: Fitted) -> Transport:
 _SEED, _PILOT_ROWS = 20210324, 1024
 
 
-def _rounding_effect(sample: Fitted, rounded: Rounder) -> float:
+def _rounding_effect(sample: Fitted, rounded: RowMap) -> float:
     goal, n, dim = target(sample.reference()), sample.setup.n_transported, sample.setup.dim
     points = draw(sample.reference().law, _PILOT_ROWS, np.random.default_rng(_SEED))
     rows = goal.rows(points)
@@ -113,10 +113,10 @@ def _rounding_effect(sample: Fitted, rounded: Rounder) -> float:
 # %% ../../nbs/api/views/joint.ipynb #a7181032
 class JointView(View):
     name, looks_at = "joint", "all columns at once, by optimal transport"
-    weight, weight_on_ranks = (2,), (14,)
+    weight, weight_on_ranks = (2,), (20,)
     floor = 0  # a cost is positive, and may be in the data's units
 
-    def rounding_effect(self, sample: Fitted, rounded: Rounder) -> float:
+    def rounding_effect(self, sample: Fitted, rounded: RowMap) -> float:
         return _rounding_effect(sample, rounded)
 
     def values(self, batch: Batch) -> FloatArray:

@@ -37,7 +37,7 @@ def pair_misfits(batch: Batch) -> FloatArray:
 # %% ../../nbs/api/views/pair.ipynb #7333c2de
 class WorstPair(View):
     name, looks_at = "worst pair", "the two columns whose dependence fits least well"
-    weight, weight_on_ranks = (3, 2), (1, 2)
+    weight, weight_on_ranks = (3, 2), (1, 3)
 
     def applies(self, setup: Setup) -> bool:
         return setup.dim > 1

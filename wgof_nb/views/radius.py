@@ -6,22 +6,15 @@
 __all__ = ['Radius', 'Skewness']
 
 # %% ../../nbs/api/views/radius.ipynb #a847c6b6
-import math
-from functools import partial
-
 import numpy as np
 
 from ..inputs.values import FloatArray
-from .batch import Batch, Fitted, Setup
-from .view import Finding, Observed, View
+from .batch import Batch, Setup
+from .view import View
 
 # %% ../../nbs/api/views/radius.ipynb #3922bb8f
-def _lengths(sample: Fitted, residuals: FloatArray) -> FloatArray:
-    return np.asarray(np.linalg.norm(sample.sphered(residuals), axis=0))
-
-
 class Radius(View):
-    name, looks_at, defers = "radius", "the rows' distances from the centre", True
+    name, looks_at = "radius", "the rows' distances from the centre"
     weight, weight_on_ranks = (2, 3), (1, 1)
 
     def weights(self, setup: Setup) -> tuple[int, ...]:
@@ -30,18 +23,6 @@ class Radius(View):
     def values(self, batch: Batch) -> FloatArray:
         width, tails = batch.moments()[:2]
         return np.transpose([tails, 1 / tails, width, 1 / width][: len(self.weights(batch.setup))])
-
-    def finding(self, observed: Observed) -> Finding:
-        sample, has_width = observed.sample, len(observed.evidence[self.name]) > 2
-        (n, dim), squares = sample.residuals.shape, _lengths(sample, sample.residuals) ** 2
-        width = (squares.mean() / dim - 1) * math.sqrt(n * dim / 2)
-        kurtosis = np.mean((dim * squares / max(squares.mean(), 1e-300)) ** 2) / (dim * (dim + 2))
-        tails = (kurtosis - 1) * math.sqrt(n * dim * (dim + 2) / 8)
-        kind = "heavy-tailed" if tails > 0 else "light-tailed"
-        if has_width and abs(width) > abs(tails):
-            kind = "too wide" if width > 0 else "too narrow"
-        label = "standardized distance from the centre"
-        return Finding(f"The columns together are {kind}", label, partial(_lengths, sample))
 
 # %% ../../nbs/api/views/radius.ipynb #f9a582f0
 class Skewness(View):

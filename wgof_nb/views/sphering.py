@@ -6,7 +6,6 @@
 __all__ = ['LEAST_VARIANCE', 'LEAN', 'projected', 'ColumnDirections', 'NormalScores', 'SphericalScores']
 
 # %% ../../nbs/api/views/sphering.ipynb #ebcb904f
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -119,10 +118,6 @@ class NormalScores:
         """A direction among sphered rows, as a combination of the standardized columns."""
         return unit(direction @ self._whitening)
 
-    def scores_along(self, direction: FloatArray) -> Callable[[FloatArray], FloatArray]:
-        """The map to normal scores, for sphered rows along `direction`."""
-        return ScoreMap(direction @ self.cloud)
-
     def quantiles(
         self, along: FloatArray, levels: FloatArray, most: int | None = None
     ) -> FloatArray:
@@ -159,9 +154,6 @@ class SphericalScores(NormalScores):
 
     def weights(self, direction: FloatArray, directions: ColumnDirections) -> FloatArray:
         return unit(direction @ directions.orthogonal @ np.linalg.inv(directions.columns))
-
-    def scores_along(self, direction: FloatArray) -> Callable[[FloatArray], FloatArray]:
-        return np.asarray
 
     def quantiles(
         self, along: FloatArray, levels: FloatArray, most: int | None = None
