@@ -16,7 +16,7 @@ from wgof_nb.errors import InputError, ModelError
 from wgof_nb.families.member import estimate
 from wgof_nb.plugins.lookup import as_family
 from wgof_nb.plugins.registry import registry
-from wgof_nb.procedure.builder import build
+from wgof_nb.procedure.builder import build, with_views
 from wgof_nb.procedure.judging import SimulatedNull
 from wgof_nb.simulation.engine import Engine, Seeds
 from wgof_nb.studies.contenders import own_pvalue
@@ -27,13 +27,14 @@ SCREENED, SUSPECT, SAMPLES = 100, 14, 400
 HOPELESS = 6  # larger replicates, after which no p-value of 0.1 is to be expected
 
 
-def pvalues(null, law, n, step, test, seed, replicates=19):
+def pvalues(null, law, n, step, test, seed, replicates=19, views=None):
     """One for each sample, or NaN for a refusal. `step` is in standard deviations."""
     family, law, seeds = as_family(null), as_distribution(law), Seeds.of(seed)
     # The quartiles' measure of a standard deviation also serves a law that has none.
     steps = step * stats.iqr(law.sample(100_000, 0), axis=0, scale="normal")
     engine = Engine(seeds, is_in_turn=True)
-    template = SimulatedNull(build(family, n, law.dim, test), law, replicates, HOPELESS, engine)
+    procedure = with_views(build(family, n, law.dim, test), views or {})
+    template = SimulatedNull(procedure, law, replicates, HOPELESS, engine)
     for index in count():
         x = law.sample(n, seeds[index])
         x = steps * np.round(x / steps) if step else x
@@ -130,6 +131,33 @@ def level_cells() -> dict:
     return {"; ".join(map(str, cell)): partial(_level, *cell) for cell in cells}
 
 
+def _loss(x):
+    return x @ [0.7, 0.3]
+
+
+def _both_high(x):
+    return (x > 0.75).all(axis=1)
+
+
+WITH_VIEWS = {
+    "two given laws": ([stats.norm(), stats.expon()], [stats.norm(), stats.expon()]),
+    "normal": ("normal", CLUSTERS[0]),
+    "logistic columns": (stats.logistic, [stats.logistic()] * 2),
+    "gumbel-max-stable": ("gumbel-max-stable", Joint(Gumbel(2), [stats.gumbel_r()] * 2)),
+    "clayton copula on ranks": (Clayton, Joint(Clayton(2), [stats.t(3), stats.expon()])),
+}
+
+
+def _with_views(name, n, step, test, seed):
+    views = {"loss": _loss, "both high": _both_high}
+    return screened(pvalues(*WITH_VIEWS[name], n, step, test, seed, views=views))
+
+
+def view_cells() -> dict:
+    cells = product(WITH_VIEWS, SIZES, (0, 0.5), TESTS)
+    return {"; ".join(map(str, cell)): partial(_with_views, *cell) for cell in cells}
+
+
 def _correlated(d):
     return Normal(np.zeros(d), 0.7 + 0.3 * np.eye(d))
 
@@ -196,6 +224,7 @@ if __name__ == "__main__":
     powers = product(MISFITS, TESTS)
     studies = {
         "cautions": {f"clean {k}": partial(_cautions, *case) for k, case in enumerate(CLEAN)},
+        "own_views": view_cells(),
         "rounding": rounding_cells(),
         "level": level_cells(),
         "rounding_power": {"; ".join(cell): partial(_power, *cell) for cell in powers},

@@ -6,10 +6,11 @@ from pathlib import Path
 
 # In a process of its own, no other test's plugin is registered.
 CHECK = """
-from level import is_liberal, level_cells, rounding_cells
+from level import is_liberal, level_cells, rounding_cells, view_cells
 from running import load
 
-for study, planned in {"level": level_cells(), "rounding": rounding_cells()}.items():
+plans = {"level": level_cells(), "rounding": rounding_cells(), "own_views": view_cells()}
+for study, planned in plans.items():
     cells = load(study)
     assert cells.keys() == planned.keys(), f"run make studies: {cells.keys() ^ planned.keys()}"
     assert not (liberal := [name for name in cells if is_liberal(name, cells)]), liberal

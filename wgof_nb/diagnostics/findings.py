@@ -25,7 +25,7 @@ from wgof_nb.diagnostics.clues import (
     width_and_tails,
 )
 from .dependence import in_the_dependence
-from .outliers import find_outliers, in_outliers
+from .outliers import Outliers, find_outliers, in_outliers
 from .places import in_a_place, spikes
 from ..errors import InputError, ModelError
 from ..inputs.values import FloatArray
@@ -38,8 +38,11 @@ from ..views.view import View
 _CLOSE_ENOUGH = 0.5
 
 
-def _main(clues: Sequence[Clue], least: float) -> list[Clue]:
-    needed = max([least, *(_CLOSE_ENOUGH * clue.evidence for clue in clues)])
+def _main(clues: Sequence[Clue], place: Clue, least: float) -> list[Clue]:
+    strongest = max(clue.evidence for clue in clues)
+    if place.evidence >= max(strongest, least, PLAIN):
+        return [place]
+    needed = max(least, _CLOSE_ENOUGH * strongest)
     return [clue for clue in clues if clue.evidence >= needed][:1]
 
 
@@ -60,10 +63,13 @@ def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> lis
     setup, found = observed.sample.setup, list(known)
     dependence = in_the_dependence(observed) if setup.dim > 1 else []
     if not known:
-        clues = [*_wrong_columns(observed, least, named()), *dependence, in_a_place(observed)]
+        columns, place = _wrong_columns(observed, least, named()), in_a_place(observed)
+        clues = [*columns, *dependence, place]
         if setup.dim > 1 and setup.tests_margins:
-            clues += filter(None, [in_the_radius(observed), in_a_direction(observed)])
-        found = _main(clues, least)
+            has_cause = column_evidence(observed).max() >= DECISIVE
+            clues += [] if has_cause else [in_the_radius(observed)]
+            clues += filter(None, [in_a_direction(observed)])
+        found = _main(clues, place, least)
     is_dependence = bool(found) and any(found[0] is clue for clue in dependence)
     found += _wrong_columns(observed, max(least, PLAIN), named())
     for clue in dependence:
@@ -76,12 +82,19 @@ def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> lis
 _VAST_GAP, _HINT = 3.5, 1.5  # a ratio of distances, and a z-score
 
 
+def _has_their_tail(rest: Observed, outliers: Outliers) -> bool:
+    is_wrong = (
+        rest.sample.setup.tests_margins and column_evidence(rest)[outliers.columns].max() >= PLAIN
+    )
+    return bool(is_wrong or width_and_tails(rest)[1] > _HINT)
+
+
 def _with_outliers(observed: Observed) -> list[Finding]:
     if outliers := find_outliers(observed):
         found = [in_outliers(observed, outliers.rows).finding]
         with suppress(InputError, ModelError):  # the other rows may be too few, or constant
             rest = observed.without(outliers.rows)
-            if outliers.gap < _VAST_GAP and width_and_tails(rest)[1] > _HINT:
+            if outliers.gap < _VAST_GAP and _has_their_tail(rest, outliers):
                 return []
             for sentence, label, line in (clue.finding for clue in _causes(rest, DECISIVE)):
                 without = f"Without {'them' if len(outliers.rows) > 1 else 'it'}"

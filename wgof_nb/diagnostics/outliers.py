@@ -45,12 +45,8 @@ def _robust_squares(z: FloatArray) -> FloatArray:
     return np.asarray(squares * usual / max(np.median(squares), 1e-100))
 
 # %% ../../nbs/api/diagnostics/outliers.ipynb #6ed62c1b
-def _scores(sample: Fitted) -> FloatArray:
-    return sample.reference().scores().scores(sample.columns(sample.residuals))
-
-
 def _remoteness(sample: Fitted) -> FloatArray:
-    ratios = (_robust_squares(_scores(sample)) / sample.setup.dim).clip(min=1)
+    ratios = (_robust_squares(sample.columns(sample.residuals)) / sample.setup.dim).clip(min=1)
     return np.asarray(np.sqrt(sample.setup.dim * (ratios - 1 - np.log(ratios))))
 
 # %% ../../nbs/api/diagnostics/outliers.ipynb #633767f0
@@ -63,6 +59,7 @@ class Outliers(NamedTuple):
 
     rows: NDArray[np.intp]
     gap: float
+    columns: NDArray[np.intp]  # the one in which each is most extreme
 
 
 def find_outliers(observed: Observed) -> Outliers | None:
@@ -74,11 +71,15 @@ def find_outliers(observed: Observed) -> Outliers | None:
     far, gaps = remoteness[order[:-1]], remoteness[order[:-1]] / remoteness[order[1:]].clip(min=1)
     if gaps.max() < _LEAST_GAP:
         return None
-    nulls = observed.among_nulls(lambda sample: _remoteness(sample).max())[1:]
-    evidence = upper_evidence((far - nulls.mean()) / nulls.std(ddof=1).clip(min=1e-9))
+    nulls = observed.among_nulls(lambda sample: np.log1p(_remoteness(sample).max()))[1:]
+    evidence = upper_evidence((np.log1p(far) - nulls.mean()) / nulls.std(ddof=1).clip(min=1e-9))
     if not len(cuts := np.flatnonzero((evidence >= PLAIN) & (gaps >= _LEAST_GAP))):
         return None
-    return Outliers(order[: cuts[-1] + 1], float(gaps[cuts[-1]]))
+    rows, values = order[: cuts[-1] + 1], observed.sample.rows
+    sizes = abs(values[rows] - np.median(values, axis=0)) / np.delete(values, rows, 0).std(
+        axis=0
+    ).clip(min=1e-300)
+    return Outliers(rows, float(gaps[cuts[-1]]), sizes.argmax(axis=1))
 
 # %% ../../nbs/api/diagnostics/outliers.ipynb #070bae12
 _MOST_LABELS = 20

@@ -94,8 +94,8 @@ def _sign(sample: Sample, fitted: Fitted) -> str | None:
     i, j = np.unravel_index(opposed.argmax(), opposed.shape)
     if opposed[i, j] < max(_CLEAR_SIGN / math.sqrt(sample.n), 4 * _NO_DEPENDENCE):
         return None
-    is_turned = fitted.member.family.options.get("rotation") in (90, 270)
-    remedy = f"Try {'rotation=0 or rotation=180' if is_turned else 'rotation=90 or rotation=270'}."
+    rotations = "rotation=0 or rotation=180" if own[i, j] > 0 else "rotation=90 or rotation=270"
+    remedy = f"Try {rotations}, with which most copulas have that sign."
     if sample.dim > 2:
         remedy = "Negate a column, as rotation=90 does the first, or choose an elliptical copula."
     return (

@@ -49,8 +49,8 @@ class _Summary(NamedTuple):
 _FIXED_BY_THE_FIT = 0.6  # the null samples' spread, over the error that each of them has
 
 
-def _differences(observed: Observed, line: RowMap) -> FloatArray:
-    """The z-score of each of the four."""
+def _differences(observed: Observed, line: RowMap) -> tuple[FloatArray, FloatArray]:
+    """Each of the four, and its z-score."""
 
     @cache
     def of_law(reference: Reference) -> FloatArray:
@@ -63,7 +63,7 @@ def _differences(observed: Observed, line: RowMap) -> FloatArray:
     gaps, errors = observed.among_nulls(measure).swapaxes(0, 1)
     is_free = gaps[1:].std(axis=0) > _FIXED_BY_THE_FIT * np.median(errors[1:], axis=0)
     z = z_scores(gaps, np.maximum(errors[0], 1e-300))
-    return np.asarray(z * (z * gaps[0] > 0) * (is_free | [False, False, True, True]))
+    return gaps[0], z * (z * gaps[0] > 0) * (is_free | [False, False, True, True])
 
 # %% ../../nbs/api/views/kinds.ipynb #3c2e09e4
 _BINS, _STRETCHES = (
@@ -104,29 +104,33 @@ def _skew_words(z: FloatArray, own: FloatArray, law: FloatArray, reach: FloatArr
     return f"more skewed to the {('left', 'right')[side]} than the model{tail}"
 
 # %% ../../nbs/api/views/kinds.ipynb #5724373e
-_CLEAR, _CLEAR_BESIDE_ANOTHER, _CLEAR_DIP = 2.3, 3.0, 2.7  # z-scores
+_CLEAR, _CLEAR_BESIDE_ANOTHER, _CLEAR_DIP = 2.3, 3.0, 3.5  # a flat law has such a dip once in fifty
 _MOSTLY_A_SHIFT = 2  # the ratio of z-scores, above which a shift is named before a width
-_FEWEST_VALUES = 10  # a law with fewer, as that of an indicator, has a location but no shape
+_FEWEST_VALUES = 10  # a law with fewer, as that of an indicator, has only its mean compared
 UNCLEAR = "not distributed as in the model"
+
+
+def _mean_words(own: FloatArray, law: FloatArray) -> str:
+    if abs(own.mean() - law.mean()) * len(own) ** 0.5 <= _CLEAR * max(own.std(), law.std()):
+        return UNCLEAR
+    side = "higher" if own.mean() > law.mean() else "lower"
+    return f"{side} on average than in the model ({own.mean():.3g} against {law.mean():.3g})"
 
 
 def kind_of_fault(observed: Observed, line: RowMap, searched: int = 0) -> str:
     """Words to follow "is". `searched` counts the free numbers that were tuned to find the line."""
-    own, law, z = (
-        line(observed.sample.residuals),
-        line(observed.law_points()),
-        _differences(observed, line),
-    )
-    reach = (
-        [own.min(), own.max()] - np.quantile(law, order_statistics(len(own)).levels[[0, -1]])
-    ) * [-1, 1]
+    own, law = line(observed.sample.residuals), line(observed.law_points())
+    extremes = np.quantile(law, order_statistics(len(own)).levels[[0, -1]])
+    (gaps, z), reach = _differences(observed, line), ([own.min(), own.max()] - extremes) * [-1, 1]
+    z[1] *= z[1] > 0 or own.std() < law.std() * np.exp(gaps[1] / 2)
     z[3] *= z[3] * reach.sum() > 0
-    z[1:] *= (has_shape := len(np.unique(law)) >= _FEWEST_VALUES)
-    if has_shape and _dip(own, law) ** 2 >= _CLEAR_DIP**2 + searched:
+    if len(np.unique(law)) < _FEWEST_VALUES:
+        return _mean_words(own, law)
+    if _dip(own, law) ** 2 >= _CLEAR_DIP**2 + searched:
         return "more clustered than the model"
     least = np.where(abs(z) == abs(z).max(), _CLEAR, _CLEAR_BESIDE_ANOTHER)
     shift, width, skew, tails = abs(z) * (z**2 >= least**2 + searched)
-    if skew > tails:
+    if skew and (not tails or abs(gaps[2]) > abs(gaps[3])):
         return _skew_words(z, own, law, reach)
     if tails:
         return f"more {'heavy' if z[3] > 0 else 'light'}-tailed than the model"
