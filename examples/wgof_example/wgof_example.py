@@ -1,4 +1,4 @@
-"""An example plugin for wgof_nb: the Laplace family and the FGM copula."""
+"""An example plugin for wgof_nb: the Laplace family, the FGM copula, and a view."""
 
 import numpy as np
 from scipy import stats
@@ -57,3 +57,13 @@ def wgof_families():
 @hookimpl
 def wgof_copulas():
     return {"fgm": FGM}
+
+
+def largest(x):
+    """The worst of a row's losses, whose law depends on the margins and the dependence alike."""
+    return x.max(axis=1)
+
+
+@hookimpl
+def wgof_views():
+    return {"largest": largest}

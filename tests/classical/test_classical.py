@@ -25,7 +25,7 @@ from wgof_nb.simulation.engine import Engine
 R_DATA = Path(__file__).parents[1] / "data" / "r"
 R_CASES = json.loads((R_DATA / "expected.json").read_text())["cases"]
 NORMALITY = ("henze_zirkler", "royston", "mardia", "energy", "bhep")
-PUBLIC = [name for name in RIVALS if name != "mardia_kurtosis"]  # power alone simulates that one
+PUBLIC = [name for name in RIVALS if not name.startswith("mardia_")]  # power alone has the others
 STANDARD = Normal([0, 0], np.eye(2))
 CORRELATED = Normal([1, -2], [[4, 1.2], [1.2, 1]])
 MIXTURE = Mixture([STANDARD, Normal([3, 3], np.eye(2))], [0.5, 0.5])

@@ -1,5 +1,6 @@
 """A finding names the column and the kind of a planted fault, and stays text when shown."""
 
+import re
 from functools import cache
 
 import matplotlib as mpl
@@ -46,7 +47,8 @@ def test_a_planted_fault_is_named(null, kind, law):
     samples = (np.c_[rng.normal(size=N), law.rvs(N, random_state=rng)] for _ in range(20))
     findings = [finding for x in samples if (finding := main_finding(x, null))]
     assert len(findings) >= 15
-    assert findings.count(f"'x2' is {kind}") >= stats.binom(len(findings), 0.9).ppf(0.01)
+    named = [re.fullmatch(f"'x2' is (more )?{kind} (from|for|than) the model", f) for f in findings]
+    assert sum(map(bool, named)) >= stats.binom(len(findings), 0.9).ppf(0.01)
 
 
 def test_clusters_along_a_diagonal_are_named_as_a_direction():
@@ -55,7 +57,7 @@ def test_clusters_along_a_diagonal_are_named_as_a_direction():
     finding = main_finding(np.c_[wide + split, wide - split])
     assert finding.startswith("The direction 0.7")
     assert " - 0." in finding
-    assert finding.endswith("clustered")
+    assert finding.endswith("more clustered than the model")
 
 
 def test_wrong_dependence_is_not_blamed_on_a_column():
@@ -67,7 +69,9 @@ def test_wrong_dependence_is_not_blamed_on_a_column():
 def test_a_plainly_clustered_column_is_named_before_the_dependence():
     with pytest.warns(DataWarning, match="row before"):
         found = gof(faithful(), test="combined", n_resamples=199, rng=0)
-    assert found.views["joint"].finding == "'duration' is clustered"
+    assert found.views["joint"].finding == (
+        "'duration' and 'waiting' are more clustered than the model"
+    )
 
 
 def test_the_figure_leads_with_the_finding_and_names_stay_text():

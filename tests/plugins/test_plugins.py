@@ -1,4 +1,4 @@
-"""The four hooks, entry points, clashes, broken plugins, and the example distribution."""
+"""The hooks, entry points, clashes, broken plugins, and the example distribution."""
 
 import json
 import os
@@ -272,12 +272,13 @@ results = {
     "laplace": gof(rng.laplace(3, 2, 200), "laplace", n_resamples=99, rng=0),
     "not laplace": gof(rng.random(200), "laplace", n_resamples=99, rng=0),
     "fgm": gof(stats.norm.ppf(u), fgm, n_resamples=19, rng=0),
+    "view": gof(rng.laplace(size=(50, 2)), "laplace", views=["largest"], n_resamples=19, rng=0),
 }
 print(json.dumps({name: result.to_dict() for name, result in results.items()}))
 """
 
 
-def test_the_example_installs_and_serves_both_names(tmp_path):
+def test_the_example_installs_and_serves_its_names(tmp_path):
     # pip builds inside the source folder.
     source, target = shutil.copytree(EXAMPLE, tmp_path / "source"), tmp_path / "site"
     offline = ["--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
@@ -288,6 +289,7 @@ def test_the_example_installs_and_serves_both_names(tmp_path):
     assert (laplace["method"], fgm["method"]) == ("group", "hybrid")
     assert found["not laplace"]["pvalue"] == 0.01 < laplace["pvalue"]
     assert fgm["pvalue"] > 0.05
+    assert found["view"]["views"].keys() == {"joint", "largest"}
     # Three standard errors.
     assert laplace["params"]["scale"] == pytest.approx([2], abs=3 * 2 / 200**0.5)
     assert fgm["params"]["theta"] == pytest.approx(0.8, abs=3 * 3 / 200**0.5)

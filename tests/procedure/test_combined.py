@@ -128,7 +128,7 @@ def test_a_large_sample_uses_every_row():
     x = normal(150_000, 2)
     x[:, 0] += 0.02 * x[:, 0] ** 2
     result = run(x)
-    assert result.views["worst column"].finding == "'x1' is skewed to the right"
+    assert result.views["worst column"].finding == "'x1' is more skewed to the right than the model"
     assert np.count_nonzero(result.contributions) == 512
     with pytest.raises(InputError, match='test="combined"'):
         gof(x)

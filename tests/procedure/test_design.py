@@ -25,8 +25,9 @@ from wgof_nb.procedure.recorded import recording
 from wgof_nb.resampling.resampler import Resampler
 from wgof_nb.simulation.engine import Engine
 from wgof_nb.views.catalogue import TESTS
+from wgof_nb.views.observed import Finding
 from wgof_nb.views.radius import Radius
-from wgof_nb.views.view import Finding, View
+from wgof_nb.views.view import View
 
 QUICK = {"test": "combined", "n_resamples": 39, "rng": 0}
 

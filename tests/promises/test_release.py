@@ -1,6 +1,7 @@
 """A program that was written against a release keeps working, and keeps its p-values."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +37,40 @@ CORRECTED = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name in RESULTS if name not in CORRECTED])
+# Better views may move the combined test's p-values.
+COMBINED = [name for name in RESULTS if name.endswith("combined") and name not in CORRECTED]
+MOVED = [*COMBINED, "early stop", "power", "compare"]
+
+
+@pytest.mark.parametrize("name", [name for name in RESULTS if name not in [*CORRECTED, *MOVED]])
 def test_a_seed_gives_the_digits_and_the_words_of_the_second_release(name):
     (numbers, words), released = result_of(name), SECOND[f"result: {name}"]
     np.testing.assert_allclose(numbers, released[0], rtol=1e-4)
     assert words == released[1]
+
+
+def statistics_by_view(numbers, words):
+    names = [word.partition(":")[0] for word in words if re.match("[a-z ]+: ", word)]
+    return dict(zip(names, numbers[-2 * len(names) :: 2], strict=True))
+
+
+@pytest.mark.parametrize("name", [*COMBINED, "early stop"])
+def test_each_view_of_the_second_release_stays_and_keeps_its_value(name):
+    found, released = result_of(name), SECOND[f"result: {name}"]
+    today, then = statistics_by_view(*found), statistics_by_view(*released)
+    assert today.keys() > then.keys()
+    assert found[1][-1] == released[1][-1]
+    # These have several values, and that release reported the first whichever gave the p-value.
+    for view in then.keys() - {"radius", "worst column"}:
+        assert today[view] == pytest.approx(then[view], rel=1e-4), view
+
+
+def test_what_the_views_do_not_decide_keeps_its_digits():
+    """The joint test's p-values in `power`; and the order and the AIC in `compare`."""
+    assert result_of("power")[0][4:] == SECOND["result: power"][0][4:]
+    (numbers, order), released = result_of("compare"), SECOND["result: compare"]
+    np.testing.assert_allclose(numbers[1::2], released[0][1::2], rtol=1e-4)
+    assert order == released[1]
 
 
 @pytest.mark.parametrize("name", ["affine group, joint", "one rounded column, joint"])

@@ -40,7 +40,7 @@ _CLOSE_ENOUGH = 0.5
 
 def _main(clues: Sequence[Clue], place: Clue, least: float) -> list[Clue]:
     strongest = max(clue.evidence for clue in clues)
-    if place.evidence >= max(strongest, least, PLAIN):
+    if len(place.columns) > 1 and place.evidence >= max(strongest, least, PLAIN):
         return [place]
     needed = max(least, _CLOSE_ENOUGH * strongest)
     return [clue for clue in clues if clue.evidence >= needed][:1]
@@ -64,12 +64,13 @@ def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> lis
     dependence = in_the_dependence(observed) if setup.dim > 1 else []
     if not known:
         columns, place = _wrong_columns(observed, least, named()), in_a_place(observed)
-        clues = [*columns, *dependence, place]
+        overall: list[Clue] = []
         if setup.dim > 1 and setup.tests_margins:
             has_cause = column_evidence(observed).max() >= DECISIVE
-            clues += [] if has_cause else [in_the_radius(observed)]
-            clues += filter(None, [in_a_direction(observed)])
-        found = _main(clues, place, least)
+            overall += [] if has_cause else [in_the_radius(observed)]
+            overall += filter(None, [in_a_direction(observed)])
+        middle = [*dependence, *overall] if setup.tests_correlations else [*overall, *dependence]
+        found = _main([*columns, *middle, place], place, least)
     is_dependence = bool(found) and any(found[0] is clue for clue in dependence)
     found += _wrong_columns(observed, max(least, PLAIN), named())
     for clue in dependence:

@@ -64,6 +64,7 @@ class ScoreMap:
         x = self._compressed(values)
         inner = np.searchsorted(ranks.scores, ranks.scores[0] + 1)
         rises, runs = (np.array([v[0] - v[inner], v[-1] - v[-1 - inner]]) for v in (y, x))
+        rises = np.where(rises, rises, [-1, 1])  # tied targets at an end show no slope
         below, above = _FARTHEST * rises / np.maximum(abs(runs), abs(rises) / _STEEPEST)
         self._x = np.concatenate([[x[0] - _FARTHEST], x, [x[-1] + _FARTHEST]])
         self._y = np.concatenate([[y[0] + below], y, [y[-1] + above]])
