@@ -77,6 +77,7 @@ def _z_scores(observed: Observed, sizes: NDArray[np.intp]) -> _Shares:
 
 # %% ../../nbs/api/diagnostics/dependence.ipynb #e34b83ad
 _SIDES = ("lowest", "highest")
+_FEWEST_ROWS = 4.5
 
 
 def beside(count: float, expected: float) -> str:
@@ -97,6 +98,8 @@ class _Evidence:
         self.found = _Shares(
             *(signed_evidence(z * (z * (own - law) > 0)) for z, own, law in triples)
         )
+        for found, own, law in zip(self.found[:2], self.own, self.law, strict=False):
+            found *= self.n * np.maximum(own, law) >= _FEWEST_ROWS
 
     def correlation(self, i: int, j: int) -> str:
         own, law = self.own.correlations[i, j], self.law.correlations[i, j]
@@ -124,6 +127,7 @@ class _Evidence:
 # %% ../../nbs/api/diagnostics/dependence.ipynb #c3c7dd1b
 _SEPARATE_CORNERS = 6  # the twelve of a pair overlap, and count as about this many
 _MOST_PAIRS = 3
+_CLEARLY_STRONGER = 0.75  # the correlation has less than this share of such a corner's evidence
 
 
 def _worst_pair(observed: Observed, numbers: _Evidence) -> Clue:
@@ -136,7 +140,7 @@ def _worst_pair(observed: Observed, numbers: _Evidence) -> Clue:
     size, side, other = map(
         int, np.unravel_index((own := corners[:, :, i, :, j]).argmax(), own.shape)
     )
-    if found.correlations[i, j] >= own.max():
+    if found.correlations[i, j] >= _CLEARLY_STRONGER * own.max():
         what, sign = numbers.correlation(i, j), 1
     else:
         what, sign = (

@@ -69,6 +69,7 @@ def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> lis
             has_cause = column_evidence(observed).max() >= DECISIVE
             overall += [] if has_cause else [in_the_radius(observed)]
             overall += filter(None, [in_a_direction(observed)])
+            overall.sort(key=lambda clue: -clue.evidence)
         middle = [*dependence, *overall] if setup.tests_correlations else [*overall, *dependence]
         found = _main([*columns, *middle, place], place, least)
     is_dependence = bool(found) and any(found[0] is clue for clue in dependence)

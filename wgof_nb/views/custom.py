@@ -70,21 +70,26 @@ def check_view(name: str, function: RowFunction, rows: FloatArray) -> None:
         )
 
 # %% ../../nbs/api/views/custom.ipynb #21f0ee6f
+_CUSHION = 0.2
+
+
 class _Law(NamedTuple):
     score: ScoreMap
     quantiles: FloatArray  # as scores, at the ranks at which samples are read
+    cushion: float
 
     @classmethod
     def of(cls, values: FloatArray, n: int) -> "_Law":
         ordered, count = np.sort(values), len(values)
         middles = special.ndtri((stats.rankdata(ordered) - 3 / 8) / (count + 1 / 4))
         score = ScoreMap(ordered, middles[order_statistics(count).positions])
-        return cls(score, score(ordered[(order_statistics(n).levels * count).astype(np.intp)]))
+        places = np.arange(count)
+        errors = np.sqrt(places * (count - places) / n).astype(np.intp)
+        usual = np.mean((middles[(places + errors).clip(max=count - 1)] - middles) ** 2)
+        quantiles = score(ordered[(order_statistics(n).levels * count).astype(np.intp)])
+        return cls(score, quantiles, _CUSHION * max(usual, 1 / n))
 
 # %% ../../nbs/api/views/custom.ipynb #df2f8e85
-_LEAST = 0.01  # over n; counts can match exactly, and a distance of zero has no logarithm
-
-
 @dataclass(eq=False)
 class CustomView(View):
     """The law of `function`."""
@@ -121,9 +126,10 @@ class CustomView(View):
     def values(self, batch: Batch) -> FloatArray:
         ranks, found = order_statistics(batch.setup.n), []
         for sample in batch.samples:
-            score, quantiles = self._law(sample.reference())
-            found.append(ranks.distance(score(ranks.of(self.line(sample.residuals))), quantiles))
-        return np.asarray(np.add(found, _LEAST / batch.setup.n))
+            score, quantiles, cushion = self._law(sample.reference())
+            own = score(ranks.of(self.line(sample.residuals)))
+            found.append(ranks.distance(own, quantiles) + cushion)
+        return np.array(found)
 
     def finding(self, observed: Observed) -> Finding:
         sentence = f"{self.name!r} is {kind_of_fault(observed, self.line)}"

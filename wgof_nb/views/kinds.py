@@ -111,7 +111,7 @@ UNCLEAR = "not distributed as in the model"
 
 
 def _mean_words(own: FloatArray, law: FloatArray) -> str:
-    if abs(own.mean() - law.mean()) * len(own) ** 0.5 <= _CLEAR * max(own.std(), law.std()):
+    if abs(own.mean() - law.mean()) <= _CLEAR * np.sqrt((own.var() + law.var()) / (2 * len(own))):
         return UNCLEAR
     side = "higher" if own.mean() > law.mean() else "lower"
     return f"{side} on average than in the model ({own.mean():.3g} against {law.mean():.3g})"
