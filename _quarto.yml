@@ -33,6 +33,7 @@ website:
           - studies/level.ipynb
           - studies/pivot.ipynb
           - studies/copulas.ipynb
+          - studies/findings.ipynb
       - section: The paper
         contents:
           - auto: paper/*.ipynb

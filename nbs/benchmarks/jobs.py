@@ -148,6 +148,34 @@ def family_tests(dim: int, names: list[str], n_resamples: int) -> dict:
     return {"found": found}
 
 
+LATER_VIEWS = ("axis", "all pairs", "worst pair", "local")
+
+
+def view_costs(name: str, dim: int, n: int, n_resamples: int, rounds: int) -> dict:
+    """CPU seconds for a replicate of the combined test, and of the same without `LATER_VIEWS`."""
+    from unittest.mock import patch
+
+    import numpy as np
+
+    from wgof_nb import gof
+    from wgof_nb.views.catalogue import TESTS
+
+    example, null = (
+        _family_test(name, dim).args if dim > 1 else (_standard_normal(1).sample(n, 0), name)
+    )
+    data = gof(example, null, n_resamples=1, rng=0).fitted.sample(n, 1)
+    whole = TESTS["combined"]
+    tests = whole, whole._replace(views=tuple(v for v in whole.views if v.name not in LATER_VIEWS))
+
+    def seconds(test, count):
+        with patch.dict(TESTS, combined=test):
+            return timed(gof, data, null, test="combined", n_resamples=count, rng=0).cpu / count
+
+    seconds(whole, min(n_resamples, 19))
+    turns = [[seconds(test, n_resamples) for test in tests] for _ in range(rounds)]
+    return dict(zip(("with", "without"), np.median(turns, axis=0), strict=True))
+
+
 def bare_import() -> dict:
     return {"seconds": sum(timed(import_module, name).cpu for name in ("jax", "scipy.stats"))}
 

@@ -88,6 +88,23 @@ def families(measure: Measure) -> list[dict]:
     ]
 
 
+def views(measure: Measure) -> list[dict]:
+    small = [
+        ("normal", 1),
+        ("normal", 2),
+        ("normal", 10),
+        ("t", 2),
+        ("ranks: gumbel", 2),
+        ("ranks: gumbel", 4),
+    ]
+    works = [(name, dim, 200, 999 if name == "normal" and dim < 3 else 99) for name, dim in small]
+    works += [("normal", 2, n, count) for n, count in ((10_000, 99), (100_000, 39), (1_000_000, 9))]
+    return [
+        measure(jobs.view_costs, name=name, dim=dim, n=n, n_resamples=count, rounds=TURNS)
+        for name, dim, n, count in works
+    ]
+
+
 def reuse(measure: Measure) -> list[dict]:
     return [measure(jobs.calibrated_and_plotted)]
 
@@ -98,7 +115,7 @@ def tables(measure: Measure) -> list[dict]:
 
 PARTS = {
     part.__name__: part
-    for part in (verdicts, start, statistics, solves, cores, families, reuse, tables)
+    for part in (verdicts, start, statistics, solves, cores, families, views, reuse, tables)
 }
 
 if __name__ == "__main__":
