@@ -38,14 +38,14 @@ def counts_in(sentence):
 def test_one_typing_error_is_named_with_its_value():
     x = normal(2000, 2)
     x[1000, 0] = 50
-    assert finding(x).endswith("allows: row 1000 (counting from 0), where 'x1' is 50")
+    assert finding(x).endswith("explain: row 1000 (counting from 0), where 'x1' is 50")
 
 
 def test_an_outlier_is_named_by_its_label_although_rows_were_dropped():
     table = pd.DataFrame(normal(70, 4), index=[f"site {k}" for k in range(70)])
     table.iloc[[2, 5], 1] = np.nan
     table.iloc[30] += [6, -6, 6, 6]
-    assert finding(table, nan_policy="omit").endswith("allows: row 'site 30'")
+    assert finding(table, nan_policy="omit").endswith("explain: row 'site 30'")
 
 
 def test_a_cluster_of_outliers_does_not_hide_itself():
@@ -136,6 +136,30 @@ def test_a_narrow_peak_and_a_narrow_hole_in_one_column_are_placed():
     z = normal(1000)
     assert "local excess" in finding(np.r_[z[80:], 0.5 + z[:80] / 50])
     assert "a hole" in finding(z[abs(z - 0.5) > 0.1])
+
+
+def test_a_rank_correlation_with_ties_is_the_readers_in_any_order_of_the_rows():
+    x = np.round(0.7 * normal(300, 3, seed=3)).clip(-1, 1)
+    x[:105, 2] = x[:105, 1]
+    (sentence,) = {finding(y, Gaussian(np.eye(3))) for y in (x, x[np.lexsort(x.T[::-1])])}
+    assert "'x1'" not in sentence
+    rounded = np.round(normal(400, 2) @ [[1, 0.6], [0, 0.8]])
+    rho = stats.spearmanr(rounded).statistic
+    assert f"rank correlation is {rho:.2f}," in finding(rounded, [stats.norm()] * 2)
+
+
+def test_a_gross_shift_is_named_beside_a_wrong_shape():
+    x = 8 + np.random.default_rng(0).laplace(size=500)
+    assert finding(x, stats.norm()).startswith(
+        "'x1' is shifted upwards from the model, and more heavy"
+    )
+
+
+def test_a_place_far_from_zero_keeps_its_digits():
+    z = normal(250, 2)
+    z[:35] = 0.7 + 0.04 * z[:35]
+    low, high = np.array(re.findall(r"between (\S+) and ([\d.]+)", finding(z + 1.7e12)), float).T
+    assert ((low < 1.7e12 + 0.7) & (high > 1.7e12 + 0.7) & (high - low < 1)).all()
 
 
 def test_a_spike_is_named_by_its_value():

@@ -105,6 +105,36 @@ def test_an_event_that_the_model_rules_out_is_seen():
     assert result.views["over"].finding.endswith("in the model (0.025 against 0)")
 
 
+@pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
+@pytest.mark.parametrize("null", ["normal", stats.norm(100, 50)], ids=["family", "law"])
+def test_one_that_notices_fine_rounding_keeps_the_level(null):
+    sizes = {"n": 40, "n_samples": 100, "n_resamples": 19, "alpha": 0.5, "rng": 0}
+    views = {"last digit": lambda x: x[:, 0] % 4}
+    found = power(null, lambda n, rng: rng.normal(100, 50, n).round(), views=views, **sizes)
+    assert_level(found.pvalues["w2"], 0.05, 0.25, 0.5)
+
+
+def test_on_rounded_data_its_finding_is_about_the_recorded_values():
+    x = np.round(X[:, 0] + 1.2)
+    result = gof(x, stats.norm(), views={"high": lambda x: x[:, 0] >= 1}, **QUICK)
+    expected = f"({np.mean(x >= 1):.3g} against {stats.norm.sf(0.5):.3g})"
+    assert result.views["high"].finding.endswith(expected)
+
+
+def test_the_last_digits_of_a_constant_decide_nothing():
+    def shares(n, rng):
+        return rng.dirichlet([2, 3, 4], n)
+
+    result = gof(shares(100, np.random.default_rng(0)).round(12), shares, views=TOTAL, **QUICK)
+    assert result.views["total"].pvalue > 0.5
+
+
+def test_vast_values_get_a_finding():
+    x = np.random.default_rng(0).exponential(size=(80, 2)) * 1e150
+    result = gof(x, views={"product": lambda x: x[:, 0] * x[:, 1]}, **QUICK)
+    assert result.views["product"].finding.startswith("'product' is ")
+
+
 def test_it_adds_power_where_it_looks():
     law, sizes = Normal(np.zeros(6), 0.08 + 0.92 * np.eye(6)), {"n_samples": 30, "n_resamples": 99}
     plain, helped = (

@@ -39,8 +39,8 @@ class _Shares(NamedTuple):
 
     @classmethod
     def of(cls, columns: FloatArray, ends: FloatArray) -> "_Shares":
-        (dim, n), levels = columns.shape, np.empty(columns.shape, np.float32)
-        np.put_along_axis(levels, columns.argsort(), (np.arange(n) + 0.5) / n, axis=1)
+        dim, n = columns.shape
+        levels = ((stats.rankdata(columns, axis=1) - 0.5) / n).astype(np.float32)
         both, corners, tails = np.concatenate([levels, 1 - levels]), [], []
         for shares in ends:
             is_in = both < shares[:, None]
@@ -92,14 +92,17 @@ class _Evidence:
     def __init__(self, observed: Observed) -> None:
         sample, sizes = observed.sample, _end_sizes(observed.given.values)
         self.names, (self.n, self.dim) = observed.columns, sample.residuals.shape
-        self.ends, both = sizes / self.n, (sample.residuals, observed.law_points())
-        self.own, self.law = (_Shares.of(sample.columns(rows), self.ends) for rows in both)
+        self.ends, self.own = sizes / self.n, _Shares.of(observed.given.values.T, sizes / self.n)
+        # The law's ends hold the data's shares exactly, and its correlations get the data's ties.
+        law = _Shares.of(sample.columns(observed.law_points()), self.ends)
+        tied = correlations(stats.rankdata(observed.recorded_points().T, axis=1))
+        self.law = law._replace(correlations=tied)
         triples = zip(_z_scores(observed, sizes), self.own, self.law, strict=True)
         self.found = _Shares(
             *(signed_evidence(z * (z * (own - law) > 0)) for z, own, law in triples)
         )
-        for found, own, law in zip(self.found[:2], self.own, self.law, strict=False):
-            found *= self.n * np.maximum(own, law) >= _FEWEST_ROWS
+        for found, own, usual in zip(self.found[:2], self.own, self.law, strict=False):
+            found *= self.n * np.maximum(own, usual) >= _FEWEST_ROWS
 
     def correlation(self, i: int, j: int) -> str:
         own, law = self.own.correlations[i, j], self.law.correlations[i, j]

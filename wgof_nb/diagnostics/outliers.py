@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .clues import PLAIN, Clue, column_finding, listed, radius_finding
+from .clues import PLAIN, Clue, column_finding, in_full, listed, radius_finding
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from ..views.batch import Fitted
@@ -102,9 +102,14 @@ def in_outliers(observed: Observed, rows: NDArray[np.intp]) -> Clue:
     beyond = np.maximum(others.min(axis=0) - values[rows], values[rows] - others.max(axis=0))
     is_out = beyond > np.ptp(others, axis=0) / 10
     subject = f"{count:,} outlying rows lie" if count > 1 else "One outlying row lies"
-    sentence = f"{subject} far beyond what the model allows: {_named(observed.given, rows)}"
+    sentence = f"{subject} far from the others, which the model does not explain: "
+    sentence += _named(observed.given, rows)
     if is_out.any(axis=0).sum() != 1 or not is_out.any(axis=1).all():
         return Clue(math.inf, frozenset(), radius_finding(observed, sentence))
     name = observed.columns[j := int(is_out[0].argmax())]
-    sentence += f", in {name!r}" if count > 1 else f", where {name!r} is {values[rows[0], j]:.7g}"
+    sentence += (
+        f", in {name!r}"
+        if count > 1
+        else f", where {name!r} is {in_full(values[rows[0], j], others[:, j])}"
+    )
     return Clue(math.inf, frozenset({j}), column_finding(observed, j, sentence))

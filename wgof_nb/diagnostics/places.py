@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special, stats
 
-from .clues import Clue, column_finding, listed
+from .clues import Clue, column_finding, in_full, listed
 from .dependence import beside
 from ..inputs.values import FloatArray
 from ..resampling.grid import Grid
@@ -38,7 +38,8 @@ def spike(column: FloatArray, draws: FloatArray, grid: Grid | None) -> str | Non
         share = (is_near.sum() + 1) / (len(draws) + 1)
         if stats.binom.sf(counts[k] - 1, n, share) < _BY_CHANCE:
             end = {0: ", its smallest", len(values) - 1: ", its largest"}.get(int(k), "")
-            return f"{counts[k]:,} of its {n:,} values at exactly {column[first[k]]:.7g}{end}"
+            value = in_full(column[first[k]], column)
+            return f"{counts[k]:,} of its {n:,} values at exactly {value}{end}"
     return None
 
 
@@ -112,7 +113,7 @@ def in_a_place(observed: Observed) -> Clue:
     for j, score in zip(box.columns, box.lows, strict=True):
         scores = np.array([score, score + box.width])
         low, high = _borders(recorded[:, j], points[:, j], scores, observed.grid(j))
-        places.append(f"{observed.columns[j]!r} is between {low:z.12g} and {high:z.12g}")
+        places.append(f"{observed.columns[j]!r} is between {low:z.15g} and {high:z.15g}")
         for mask, rows in zip(is_in, (recorded, points), strict=True):
             mask &= (low <= rows[:, j]) & (rows[:, j] <= high)
     share, usual = (float(mask.mean()) for mask in is_in)

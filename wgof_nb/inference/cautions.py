@@ -25,10 +25,9 @@ from ..procedure.procedure import Procedure
 from wgof_nb.procedure.recorded import (
     UNCALIBRATED_ROUNDING,
     Recording,
-    on_grids,
     rounding_effect,
 )
-from ..resampling.grid import Grid, find_grid
+from ..resampling.grid import Grid, find_grid, on_grids
 from ..resampling.resampler import draw
 from ..simulation.engine import Seeds
 from ..standardizers.base import Removes

@@ -135,7 +135,11 @@ def own_pvalue(null: SimulatedNull, steps: Sequence[float | None], x: FloatArray
 
 def _is_unrecorded(procedure: Procedure, x: FloatArray, steps: Sequence[float | None]) -> bool:
     tested = procedure.setup.standardizer.as_tested(x)
-    return type(recording(procedure, tested, steps).resampler) is Resampler
+    recorded, has_own_views = (
+        recording(procedure, tested, steps),
+        not procedure.views[-1].is_built_in,
+    )
+    return type(recorded.resampler) is Resampler and not (has_own_views and any(recorded.grids))
 
 
 def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | None) -> Contender:

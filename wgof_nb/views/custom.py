@@ -6,8 +6,8 @@
 __all__ = ['RowFunction', 'check_view', 'CustomView']
 
 # %% ../../nbs/api/views/custom.ipynb #4c6f2cdf
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -17,6 +17,7 @@ from scipy import special, stats
 from ..errors import InputError, InputTypeError, ModelError
 from ..inputs.foreign import one_at_a_time
 from ..inputs.values import FloatArray, as_real_array
+from ..resampling.grid import Grid, on_grids
 from ..standardizers.base import RowMap
 from .batch import Batch, Reference, Setup
 from .kinds import kind_of_fault
@@ -70,7 +71,7 @@ def check_view(name: str, function: RowFunction, rows: FloatArray) -> None:
         )
 
 # %% ../../nbs/api/views/custom.ipynb #21f0ee6f
-_CUSHION = 0.2
+_CUSHION, _FLOAT_NOISE = 0.2, 1e-14
 
 
 class _Law(NamedTuple):
@@ -81,6 +82,8 @@ class _Law(NamedTuple):
     @classmethod
     def of(cls, values: FloatArray, n: int) -> "_Law":
         ordered, count = np.sort(values), len(values)
+        if np.ptp(ordered) <= _FLOAT_NOISE * abs(ordered).max():  # as for the sum of shares
+            ordered[:] = ordered[0]
         middles = special.ndtri((stats.rankdata(ordered) - 3 / 8) / (count + 1 / 4))
         score = ScoreMap(ordered, middles[order_statistics(count).positions])
         places = np.arange(count)
@@ -98,15 +101,17 @@ class CustomView(View):
     function: RowFunction
     importance: int
     restore: RowMap = np.asarray
+    grids: Sequence[Grid | None] = ()
+    is_spread: bool = False
     _laws: WeakKeyDictionary[Reference, _Law] = field(default_factory=WeakKeyDictionary, init=False)
 
     looks_at, is_built_in = "your own function of the rows", False
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return CustomView, (self.name, self.function, self.importance, self.restore)
+        return CustomView, tuple(getattr(self, each.name) for each in fields(self) if each.init)
 
-    def for_data(self, restore: RowMap) -> "CustomView":
-        return replace(self, restore=restore)
+    def for_data(self, restore: RowMap, grids: Sequence[Grid | None], is_spread: bool) -> View:
+        return replace(self, restore=restore, grids=grids, is_spread=is_spread)
 
     def weights(self, setup: Setup) -> tuple[int, ...]:
         return (self.importance,)
@@ -115,11 +120,17 @@ class CustomView(View):
         return setup.standardizer.is_free_of_frame(setup.only_reference().law)
 
     def line(self, residuals: FloatArray) -> FloatArray:
-        return _evaluated(self.name, self.function, self.restore(residuals))
+        """The function of the rows as they would be recorded."""
+        return _evaluated(self.name, self.function, on_grids(self.restore(residuals), self.grids))
+
+    def _tested(self, residuals: FloatArray) -> FloatArray:
+        if self.is_spread:
+            return _evaluated(self.name, self.function, self.restore(residuals))
+        return self.line(residuals)
 
     def _law(self, reference: Reference) -> _Law:
         if (law := self._laws.get(reference)) is None:
-            law = _Law.of(self.line(reference.scores().points.T), reference.setup.n)
+            law = _Law.of(self._tested(reference.scores().points.T), reference.setup.n)
             self._laws[reference] = law
         return law
 
@@ -127,7 +138,7 @@ class CustomView(View):
         ranks, found = order_statistics(batch.setup.n), []
         for sample in batch.samples:
             score, quantiles, cushion = self._law(sample.reference())
-            own = score(ranks.of(self.line(sample.residuals)))
+            own = score(ranks.of(self._tested(sample.residuals)))
             found.append(ranks.distance(own, quantiles) + cushion)
         return np.array(found)
 

@@ -33,17 +33,17 @@ class _Summary(NamedTuple):
         ranks = order_statistics(len(line))
         low, centre, high = np.interp([0.1, 0.5, 0.9], ranks.levels, ordered := ranks.of(line))
         unit = _FAR * ((high - low) / 2.56 or float(np.ptp(ordered)) or 1)
-        near = unit * np.arcsinh((ordered - centre) / unit)
+        near = np.arcsinh((ordered - centre) / unit)
         shares = ranks.weights.cumsum() - ranks.weights / 2
         legendre = special.eval_legendre(np.arange(4)[:, None], 2 * shares - 1)
         moments = legendre @ (ranks.weights * near)
         influences = (legendre * np.diff(near, prepend=near[0])).cumsum(axis=1)
-        scale = max(moments[1], 1e-9 * unit)
+        scale = max(moments[1], 1e-9)
         influences[2:] -= np.outer(moments[2:] / scale, influences[1])
         influences[1:] /= scale
         influences -= (influences @ ranks.weights)[:, None]
-        values = np.r_[centre + moments[0], np.log(scale), moments[2:] / scale]
-        return cls(values, np.sqrt(influences**2 @ ranks.weights / len(line)))
+        values = np.r_[centre + unit * moments[0], np.log(unit * scale), moments[2:] / scale]
+        return cls(values, np.sqrt(influences**2 @ ranks.weights / len(line)) * [unit, 1, 1, 1])
 
 # %% ../../nbs/api/views/kinds.ipynb #58591ed1
 _FIXED_BY_THE_FIT = 0.6  # the null samples' spread, over the error that each of them has
@@ -105,7 +105,7 @@ def _skew_words(z: FloatArray, own: FloatArray, law: FloatArray, reach: FloatArr
 
 # %% ../../nbs/api/views/kinds.ipynb #5724373e
 _CLEAR, _CLEAR_BESIDE_ANOTHER, _CLEAR_DIP = 2.3, 3.0, 3.5  # a flat law has such a dip once in fifty
-_MOSTLY_A_SHIFT = 2  # the ratio of z-scores, above which a shift is named before a width
+_MOSTLY_A_SHIFT = 2  # the ratio of z-scores, above which a shift is named first
 _FEWEST_VALUES = 10  # a law with fewer, as that of an indicator, has only its mean compared
 UNCLEAR = "not distributed as in the model"
 
@@ -120,20 +120,28 @@ def _mean_words(own: FloatArray, law: FloatArray) -> str:
 def kind_of_fault(observed: Observed, line: RowMap, searched: int = 0) -> str:
     """Words to follow "is". `searched` counts the free numbers that were tuned to find the line."""
     own, law = line(observed.sample.residuals), line(observed.law_points())
-    extremes = np.quantile(law, order_statistics(len(own)).levels[[0, -1]])
-    (gaps, z), reach = _differences(observed, line), ([own.min(), own.max()] - extremes) * [-1, 1]
-    z[1] *= z[1] > 0 or own.std() < law.std() * np.exp(gaps[1] / 2)
-    z[3] *= z[3] * reach.sum() > 0
     if len(np.unique(law)) < _FEWEST_VALUES:
         return _mean_words(own, law)
-    if _dip(own, law) ** 2 >= _CLEAR_DIP**2 + searched:
-        return "more clustered than the model"
+    size = max(abs(own).max(), abs(law).max())  # keeps the squares of vast values finite
+    own, law = own / size, law / size
+    extremes = np.quantile(law, order_statistics(len(own)).levels[[0, -1]])
+    (gaps, z), reach = (
+        _differences(observed, lambda rows: line(rows) / size),
+        ([own.min(), own.max()] - extremes) * [-1, 1],
+    )
+    z[1] *= z[1] > 0 or own.std() < law.std() * np.exp(gaps[1] / 2)
+    z[3] *= z[3] * reach.sum() > 0
     least = np.where(abs(z) == abs(z).max(), _CLEAR, _CLEAR_BESIDE_ANOTHER)
     shift, width, skew, tails = abs(z) * (z**2 >= least**2 + searched)
-    if skew and (not tails or abs(gaps[2]) > abs(gaps[3])):
-        return _skew_words(z, own, law, reach)
-    if tails:
-        return f"more {'heavy' if z[3] > 0 else 'light'}-tailed than the model"
-    if shift > _MOSTLY_A_SHIFT * width:
-        return f"shifted {'upwards' if z[0] > 0 else 'downwards'} from the model"
-    return f"too {'wide' if z[1] > 0 else 'narrow'} for the model" if width else UNCLEAR
+    shifted = f"shifted {'upwards' if z[0] > 0 else 'downwards'} from the model"
+    if (dip := _dip(own, law)) ** 2 >= _CLEAR_DIP**2 + searched:
+        shape = "more clustered than the model"
+    elif skew and (not tails or abs(gaps[2]) > abs(gaps[3])):
+        shape = _skew_words(z, own, law, reach)
+    elif tails:
+        shape = f"more {'heavy' if z[3] > 0 else 'light'}-tailed than the model"
+    elif shift > _MOSTLY_A_SHIFT * width:
+        return shifted
+    else:
+        return f"too {'wide' if z[1] > 0 else 'narrow'} for the model" if width else UNCLEAR
+    return f"{shifted}, and {shape}" if shift > _MOSTLY_A_SHIFT * max(dip, skew, tails) else shape

@@ -20,7 +20,7 @@ from ..families.family import Family
 from ..families.member import FitError
 from ..inputs.sample import Sample, as_sample
 from ..inputs.values import FloatArray
-from ..resampling.grid import Grid
+from ..resampling.grid import Grid, on_grids
 from ..resampling.resampler import Resampler
 from ..standardizers.base import RowMap
 from ..transport.quadrature import even_points
@@ -71,6 +71,11 @@ class Observed:
         return (
             points if len(points) >= _FEWEST_POINTS else even_points(reference.law, _FEWEST_POINTS)
         )
+
+    @once
+    def recorded_points(self) -> FloatArray:
+        """Those points in the data's units, with the data's rounding or ties."""
+        return on_grids(self.restorer()(self.law_points()), self.grids)
 
     def _drawn(self) -> Iterator[Fitted]:
         member, n = self.sample.member, self.sample.setup.n

@@ -7,8 +7,10 @@ __all__ = ['View']
 
 # %% ../../nbs/api/views/view.ipynb #8a72516d
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 from ..inputs.values import FloatArray
+from ..resampling.grid import Grid
 from ..standardizers.base import RowMap
 from .batch import Batch, Fitted, Setup
 from .moments import TINY
@@ -38,8 +40,8 @@ class View(ABC):
         """Whether it keeps the level of a test exact, if that is exact without it."""
         return True
 
-    def for_data(self, restore: RowMap) -> "View":
-        """The view to use where this map takes residuals to the data's units."""
+    def for_data(self, restore: RowMap, grids: Sequence[Grid | None], is_spread: bool) -> "View":
+        """The view for data in the units of `restore`, which may be spread over these grids."""
         return self
 
     def rounding_effect(self, sample: Fitted, rounded: RowMap) -> float:
