@@ -232,7 +232,7 @@ def test_damage_anywhere_is_an_error_or_harmless(exact, tmp_path):
         ("quantiles", lambda table: table.astype(object), "damaged"),
         ("grid", lambda grid: [0.0, 1.0], "damaged"),
         ("views", lambda table: table.repeat(2, axis=-1), "damaged"),
-        ("header", lambda text: str(text).replace("1, [1]]]", "1, [0]]]"), "damaged"),
+        ("header", lambda text: str(text).replace("1, [2]]]", "1, [0]]]"), "damaged"),
         ("header", lambda text: str(text).replace('[["joint"', '[["radius"'), "damaged"),
     ],
 )

@@ -269,10 +269,12 @@ def test_a_users_code_inside_a_built_in_family_still_runs_under_the_lock():
 
 
 @pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")
-def test_reading_the_findings_on_rounded_data_fits_nothing_again():
+def test_reading_the_findings_fits_their_null_samples_once_and_not_the_data():
     calls = []
     family = parametric_family("n", sample=around_mean, fit=lambda x: calls.append(1) or mean_of(x))
     result = gof((3 * X).round(), family, test="combined", **QUICK)
     calls.clear()
+    assert result.views["worst column"].finding in str(result)
+    result.plot("view").figure.clear()
     assert result.views["worst column"].finding
-    assert calls == []
+    assert len(calls) == 99

@@ -57,7 +57,7 @@ def test_its_statistic_is_the_distance_on_normal_scores():
     assert found == pytest.approx(np.mean((np.sort(LINKED.sum(axis=1)) / 2**0.5 - blom) ** 2), 0.05)
 
 
-@pytest.mark.parametrize("null", ["normal", stats.logistic, Gumbel, "gumbel-max-stable"], ids=str)
+@pytest.mark.parametrize("null", ["normal", stats.logistic, Gumbel, "gumbel-max-stable"])
 def test_it_sees_the_data_and_the_replicates_in_the_datas_units(null):
     data, seen = LINKED * [1, 100] + [-50, 5000], []
 

@@ -70,8 +70,9 @@ LEAN = 0.03  # added to correlations, so that their noise does not choose an axi
 
 
 def _principal_axes(correlations: FloatArray) -> FloatArray:
-    """As rows, with the first axis first."""
-    return np.asarray(np.linalg.eigh(correlations + LEAN).eigenvectors.T[::-1], dtype=np.float64)
+    """As rows, with the first axis first. Rounding errors must not choose their signs."""
+    axes = np.linalg.eigh(correlations + LEAN).eigenvectors.T[::-1]
+    return np.asarray(axes * np.copysign(1, axes @ np.cos(np.arange(len(axes))))[:, None])
 
 
 class NormalScores:
