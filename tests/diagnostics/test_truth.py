@@ -64,6 +64,7 @@ def test_the_end_of_a_heavy_tail_is_seldom_called_an_outlier():
 def test_a_skewed_sample_is_not_called_skewed_the_other_way():
     x = np.random.default_rng(0).gamma(8, size=300)
     assert finding(x, stats.expon) == "'x1' is less skewed than the model"
+    assert finding(-x, stats.gumbel_r) == "'x1' is more skewed to the left than the model"
 
 
 def test_the_maxima_are_not_called_clustered_and_no_small_count_is_blamed():

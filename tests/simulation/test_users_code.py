@@ -275,6 +275,5 @@ def test_reading_the_findings_fits_their_null_samples_once_and_not_the_data():
     result = gof((3 * X).round(), family, test="combined", **QUICK)
     calls.clear()
     assert result.views["worst column"].finding in str(result)
-    result.plot("view").figure.clear()
-    assert result.views["worst column"].finding
+    assert result.to_dict()["views"]["worst column"]["finding"]
     assert len(calls) == 99

@@ -56,6 +56,9 @@ def _wrong_columns(observed: Observed, least: float, named: frozenset[int]) -> l
     return [in_columns(observed, wrong)] if wrong else []
 
 # %% ../../nbs/api/diagnostics/findings.ipynb #4fa175ca
+_SIDE_EFFECT = 1 / 3
+
+
 def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> list[Clue]:
     def named() -> frozenset[int]:
         return frozenset().union(*(clue.columns for clue in found))
@@ -72,11 +75,13 @@ def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> lis
             overall.sort(key=lambda clue: -clue.evidence)
         middle = [*dependence, *overall] if setup.tests_correlations else [*overall, *dependence]
         found = _main([*columns, *middle, place], place, least)
-    is_dependence = bool(found) and any(found[0] is clue for clue in dependence)
+    needed = DECISIVE if setup.tests_margins else least
+    if found and any(found[0] is clue for clue in dependence):
+        needed = min(max(least, _SIDE_EFFECT * found[0].evidence), DECISIVE)
     found += _wrong_columns(observed, max(least, PLAIN), named())
     for clue in dependence:
         is_new = all(clue is not other for other in found) and not clue.columns & named()
-        if is_new and clue.evidence >= (least if is_dependence else DECISIVE):
+        if is_new and clue.evidence >= needed:
             found.append(clue)
     return found
 

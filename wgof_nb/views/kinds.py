@@ -97,7 +97,7 @@ _SKEWED = 0.04  # an L-skewness that can be seen in a histogram
 
 def _skew_words(z: FloatArray, own: FloatArray, law: FloatArray, reach: FloatArray) -> str:
     side, (data, model) = int(z[2] > 0), (_Summary.of(line).values[2] for line in (own, law))
-    if model * np.sign(z[2]) < -_SKEWED and abs(data) < abs(model):
+    if model * np.sign(z[2]) < -_SKEWED and data * np.sign(z[2]) < _SKEWED:
         return "less skewed than the model"
     is_longer = model * np.sign(z[2]) > _SKEWED and z[3] > 1 and reach[side] > 0
     tail = f", with a heavier {('lower', 'upper')[side]} tail" * bool(is_longer)
@@ -105,6 +105,7 @@ def _skew_words(z: FloatArray, own: FloatArray, law: FloatArray, reach: FloatArr
 
 # %% ../../nbs/api/views/kinds.ipynb #5724373e
 _CLEAR, _CLEAR_BESIDE_ANOTHER, _CLEAR_DIP = 2.3, 3.0, 3.5  # a flat law has such a dip once in fifty
+_HINT = 1.5  # a z-score
 _MOSTLY_A_SHIFT = 2  # the ratio of z-scores, above which a shift is named first
 _FEWEST_VALUES = 10  # a law with fewer, as that of an indicator, has only its mean compared
 UNCLEAR = "not distributed as in the model"
@@ -129,8 +130,8 @@ def kind_of_fault(observed: Observed, line: RowMap, searched: int = 0) -> str:
         _differences(observed, lambda rows: line(rows) / size),
         ([own.min(), own.max()] - extremes) * [-1, 1],
     )
-    z[1] *= z[1] > 0 or own.std() < law.std() * np.exp(gaps[1] / 2)
     z[3] *= z[3] * reach.sum() > 0
+    z[1] *= z[1] > 0 or (z[3] < _HINT and own.std() < law.std() * np.exp(gaps[1] / 2))
     least = np.where(abs(z) == abs(z).max(), _CLEAR, _CLEAR_BESIDE_ANOTHER)
     shift, width, skew, tails = abs(z) * (z**2 >= least**2 + searched)
     shifted = f"shifted {'upwards' if z[0] > 0 else 'downwards'} from the model"
