@@ -32,8 +32,9 @@ def _timed(name: str, case: Callable[[int], dict]) -> dict:
 
 
 def run(study: str, cases: Mapping[str, Callable[[int], dict]], mapper: Callable = map) -> None:
-    """Run the cases that are not stored yet. Each is a function of a seed that its name fixes."""
-    names = [name for name in cases if name not in load(study)]
+    """Run the cases that are missing or stale. Each is a function of a seed that its name fixes."""
+    done = {name for name, found in load(study).items() if not found.get("is_stale")}
+    names = [name for name in cases if name not in done]
     for name, found in zip(names, mapper(_timed, names, map(cases.get, names)), strict=True):
         stored = load(study) | {name: found}
         lines = (f" {json.dumps(key)}: {json.dumps(stored[key])}" for key in cases if key in stored)

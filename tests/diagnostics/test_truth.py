@@ -163,6 +163,27 @@ def test_a_place_far_from_zero_keeps_its_digits():
     assert ((low < 1.7e12 + 0.7) & (high > 1.7e12 + 0.7) & (high - low < 1)).all()
 
 
+def test_a_small_spike_does_not_hide_a_larger_fault():
+    x = normal(400, 2) @ [[1, 0.6], [0, 0.8]]
+    x[::20, 0] = 0
+    pair, *_, spike = sentences(x, [stats.norm()] * 2)
+    assert pair.startswith("The dependence between 'x1' and 'x2'")
+    assert "20 of its 400 values at exactly 0" in spike
+
+
+def test_two_narrow_columns_are_not_taken_for_a_place():
+    (sentence,) = sentences(np.random.default_rng(0).weibull(1.8, (300, 2)), [stats.expon()] * 2)
+    assert sorted(re.findall("x[12]", sentence)) == ["x1", "x2"]
+    assert "local excess" not in sentence
+
+
+def test_a_wrong_column_is_named_although_its_pair_is_worse():
+    x = normal(400, 2) @ [[1, 0.95], [0, 0.31]] + [0.3, 0]
+    pair, column = sentences(x, [stats.norm()] * 2)
+    assert "dependence" in pair
+    assert column.startswith("'x1' is shifted upwards")
+
+
 def test_a_spike_is_named_by_its_value():
     x = np.random.default_rng(0).gamma(3, size=(200, 2))
     x[:60, 1] = 2.5

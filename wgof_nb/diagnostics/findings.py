@@ -34,16 +34,8 @@ from ..views.observed import Finding, Observed
 from ..views.scores import order_statistics
 from ..views.view import View
 
-# %% ../../nbs/api/diagnostics/findings.ipynb #a343222d
+# %% ../../nbs/api/diagnostics/findings.ipynb #b763d49d
 _CLOSE_ENOUGH = 0.5
-
-
-def _main(clues: Sequence[Clue], place: Clue, least: float) -> list[Clue]:
-    strongest = max(clue.evidence for clue in clues)
-    if len(place.columns) > 1 and place.evidence >= max(strongest, least, PLAIN):
-        return [place]
-    needed = max(least, _CLOSE_ENOUGH * strongest)
-    return [clue for clue in clues if clue.evidence >= needed][:1]
 
 
 def _wrong_columns(observed: Observed, least: float, named: frozenset[int]) -> list[Clue]:
@@ -55,35 +47,49 @@ def _wrong_columns(observed: Observed, least: float, named: frozenset[int]) -> l
     wrong = order[:1] + [j for j in order[1:] if evidence[j] >= PLAIN]
     return [in_columns(observed, wrong)] if wrong else []
 
-# %% ../../nbs/api/diagnostics/findings.ipynb #4fa175ca
+
+def _place(observed: Observed) -> list[Clue]:
+    """The most surprising place, unless a spike or its own wrong columns account for it."""
+    if spikes(observed):
+        return []
+    place, tests_margins = in_a_place(observed), observed.sample.setup.tests_margins
+    pooled = column_evidence(observed)[[*place.columns]].sum() if tests_margins else 0
+    return [place] if place.evidence > pooled else []
+
+
+def _main(observed: Observed, dependence: list[Clue], least: float) -> list[Clue]:
+    setup, overall, places = observed.sample.setup, [], _place(observed)
+    if setup.dim > 1 and setup.tests_margins:
+        overall += [in_the_radius(observed)] if column_evidence(observed).max() < DECISIVE else []
+        overall += filter(None, [in_a_direction(observed)])
+        overall.sort(key=lambda clue: -clue.evidence)
+    middle = [*dependence, *overall] if setup.tests_correlations else [*overall, *dependence]
+    clues = [*_wrong_columns(observed, least, frozenset()), *middle, *places]
+    strongest = max([least, *(clue.evidence for clue in clues)])
+    if places and len(places[0].columns) > 1 and places[0].evidence >= max(strongest, PLAIN):
+        return places
+    return [clue for clue in clues if clue.evidence >= max(least, _CLOSE_ENOUGH * strongest)][:1]
+
+# %% ../../nbs/api/diagnostics/findings.ipynb #9b210e16
 _SIDE_EFFECT = 1 / 3
 
 
-def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> list[Clue]:
-    def named() -> frozenset[int]:
-        return frozenset().union(*(clue.columns for clue in found))
+def _named(clues: Sequence[Clue]) -> frozenset[int]:
+    return frozenset().union(*(clue.columns for clue in clues))
 
-    setup, found = observed.sample.setup, list(known)
+
+def _causes(observed: Observed, least: float, known: Sequence[Clue] = ()) -> list[Clue]:
+    setup = observed.sample.setup
     dependence = in_the_dependence(observed) if setup.dim > 1 else []
-    if not known:
-        columns, place = _wrong_columns(observed, least, named()), in_a_place(observed)
-        overall: list[Clue] = []
-        if setup.dim > 1 and setup.tests_margins:
-            has_cause = column_evidence(observed).max() >= DECISIVE
-            overall += [] if has_cause else [in_the_radius(observed)]
-            overall += filter(None, [in_a_direction(observed)])
-            overall.sort(key=lambda clue: -clue.evidence)
-        middle = [*dependence, *overall] if setup.tests_correlations else [*overall, *dependence]
-        found = _main([*columns, *middle, place], place, least)
-    needed = DECISIVE if setup.tests_margins else least
-    if found and any(found[0] is clue for clue in dependence):
-        needed = min(max(least, _SIDE_EFFECT * found[0].evidence), DECISIVE)
-    found += _wrong_columns(observed, max(least, PLAIN), named())
-    for clue in dependence:
-        is_new = all(clue is not other for other in found) and not clue.columns & named()
-        if is_new and clue.evidence >= needed:
-            found.append(clue)
-    return found
+    found = list(known) or _main(observed, dependence, least)
+    if found and found[0] in dependence:
+        share = _SIDE_EFFECT if len(found[0].columns) <= 2 else 0
+        needed = min(max(least, share * found[0].evidence), DECISIVE)
+        found += [clue for clue in dependence if clue.evidence >= needed and clue not in found]
+        return found + _wrong_columns(observed, max(least, PLAIN), frozenset())
+    found += _wrong_columns(observed, max(least, PLAIN), _named(found))
+    needed, named = DECISIVE if setup.tests_margins else least, _named(found)
+    return found + [c for c in dependence if c.evidence >= needed and not c.columns & named]
 
 # %% ../../nbs/api/diagnostics/findings.ipynb #66c0d697
 _VAST_GAP, _HINT = 3.5, 1.5  # a ratio of distances, and a z-score
@@ -115,9 +121,10 @@ def _with_outliers(observed: Observed) -> list[Finding]:
 @once
 def diagnosis(observed: Observed) -> list[Finding]:
     """What is wrong, with the main finding first; empty if no clue stands out."""
-    known = list(spikes(observed)) if observed.sample.setup.tests_margins else []
-    outlying = [] if known else _with_outliers(observed)
-    return outlying or [clue.finding for clue in _causes(observed, SOME, known)]
+    large = [clue for clue in spikes(observed) if clue.columns]
+    outlying = [] if large else _with_outliers(observed)
+    found = outlying or [clue.finding for clue in _causes(observed, SOME, large)]
+    return found + [clue.finding for clue in spikes(observed) if not clue.columns]
 
 # %% ../../nbs/api/diagnostics/findings.ipynb #b223be83
 def least_fitting(observed: Observed) -> Finding:

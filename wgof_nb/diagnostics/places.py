@@ -15,14 +15,16 @@ import numpy as np
 from scipy import special, stats
 
 from .clues import Clue, column_finding, in_full, listed
-from .dependence import beside
+from .dependence import FEWEST_ROWS, beside
 from ..inputs.values import FloatArray
 from ..resampling.grid import Grid
+from ..views.batch import once
 from ..views.local import Cells, cell_keys, count_lattices, shifts_and_factors
 from ..views.observed import Observed
 
 # %% ../../nbs/api/diagnostics/places.ipynb #1f549b6c
 _FEWEST_IN_A_SPIKE, _LEAST_SHARE = 5, 0.02
+_LARGE = 0.1  # a spike with this share of the rows distorts the fit and the shape
 _STANDS_OUT, _BY_CHANCE = 3, 1e-6  # times the count beside it, and a probability
 
 
@@ -43,13 +45,17 @@ def spike(column: FloatArray, draws: FloatArray, grid: Grid | None) -> str | Non
     return None
 
 
-def spikes(observed: Observed) -> Iterator[Clue]:
-    """A clue for each column that has one."""
-    draws = observed.restorer()(observed.law_points())
-    for j, name in enumerate(observed.columns):
-        if words := spike(observed.given.values[:, j], draws[:, j], observed.grid(j)):
+@once
+def spikes(observed: Observed) -> list[Clue]:
+    """A clue for each column that has one. Only a large one accounts for its column's misfit."""
+    draws, found = observed.restorer()(observed.law_points()), []
+    for j, name in enumerate(observed.columns if observed.sample.setup.tests_margins else ()):
+        if words := spike(column := observed.given.values[:, j], draws[:, j], observed.grid(j)):
+            is_large = np.unique(column, return_counts=True)[1].max() >= _LARGE * len(column)
             sentence = f"{name!r} has a spike that the model lacks, with {words}"
-            yield Clue(math.inf, frozenset({j}), column_finding(observed, j, sentence))
+            finding = column_finding(observed, j, sentence)
+            found.append(Clue(math.inf, frozenset({j} if is_large else ()), finding))
+    return found
 
 # %% ../../nbs/api/diagnostics/places.ipynb #6fa4e6f9
 def _surprise(own: Any, law: Any, n: int, points: int) -> FloatArray:
@@ -120,6 +126,7 @@ def in_a_place(observed: Observed) -> Clue:
     kind = "a local excess of rows" if share > usual else "a hole, with too few rows,"
     sentence = f"There is {kind} where {listed(places)} ({beside(n * share, n * usual)})"
     evidence = float(_surprise(share, usual, n, len(points))) - math.log(n * len(subsets))
+    evidence *= n * max(share, usual) >= FEWEST_ROWS
     return Clue(
         evidence, frozenset(box.columns), column_finding(observed, box.columns[0], sentence)
     )
