@@ -89,9 +89,8 @@ def combination_finding(observed: Observed, weights: FloatArray, sentence: str =
         f"{'-+'[int(weights[j] > 0)]} {abs(weights[j]):.2f} {observed.columns[j]!r}" for j in order
     ]
     label = " ".join(terms[:_MOST_TERMS]).removeprefix("+ ") + " ..." * (len(terms) > _MOST_TERMS)
-    return Finding(
-        sentence, f"{label}, in standardized columns", partial(_along, observed.sample, weights)
-    )
+    scale = "normal scores" if observed.sample.setup.tests_correlations else "standardized columns"
+    return Finding(sentence, f"{label}, in {scale}", partial(_along, observed.sample, weights))
 
 
 def in_a_direction(observed: Observed) -> Clue | None:
