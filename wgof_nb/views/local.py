@@ -54,13 +54,14 @@ class Cells(NamedTuple):
 
     def at(self, keys: Keys) -> FloatArray:
         """The shares in these cells, which are zero in the empty ones."""
-        places = self.keys.searchsorted(keys).clip(max=len(self.keys) - 1)
+        places = self.keys[:-1].searchsorted(keys)
         return np.asarray(self.shares[places] * (self.keys[places] == keys))
 
 # %% ../../nbs/api/views/local.ipynb #3a0ead62
 _WIDTHS = np.array([0.16, 0.35, 0.7])  # times the root of the dimension
 _FEWEST_MEETINGS = np.array([8, 32, 128])  # of two rows in one cell, over all the lattices
 _MOST_KEYS, _FEWEST_SHIFTS = 2**16, 2  # a large sample has power to spare, and fewer lattices
+_SHIFTS_FOR_AN_AXIS = 4  # so one column needs fewer
 
 
 def count_lattices(n: int) -> int:
@@ -71,7 +72,7 @@ def count_lattices(n: int) -> int:
 @lru_cache(maxsize=16)
 def _lattices(n: int, dim: int) -> tuple[FloatArray, int]:
     """Their three widths, and their number at each."""
-    count, widths = count_lattices(n), np.geomspace(0.1, 10, 200)
+    count, widths = min(count_lattices(n), _SHIFTS_FOR_AN_AXIS**dim), np.geomspace(0.1, 10, 200)
     chances = special.erf(widths / 2) + 2 * np.expm1(-(widths**2) / 4) / (widths * np.sqrt(np.pi))
     needed = (_FEWEST_MEETINGS / (count * n * (n - 1) / 2)) ** (1 / dim)
     return np.maximum(_WIDTHS * np.sqrt(dim), np.interp(needed, chances, widths)), count
