@@ -202,6 +202,8 @@ website:
               - api/diagnostics/places.ipynb
               - api/diagnostics/outliers.ipynb
               - api/diagnostics/findings.ipynb
+              - api/diagnostics/quantities.ipynb
+              - api/diagnostics/gaps.ipynb
               - api/diagnostics/misfit.ipynb
               - api/diagnostics/information.ipynb
           - section: Reports
@@ -209,13 +211,16 @@ website:
               - api/reports/digits.ipynb
               - api/reports/layout.ipynb
               - api/reports/parameters.ipynb
+              - api/reports/sizes.ipynb
               - api/reports/summary.ipynb
+              - api/reports/records.ipynb
               - api/reports/labels.ipynb
               - api/reports/ticks.ipynb
               - api/reports/curves.ipynb
               - api/reports/nulls.ipynb
+              - api/reports/scatter.ipynb
               - api/reports/transport.ipynb
-              - api/reports/quantiles.ipynb
+              - api/reports/finding.ipynb
               - api/reports/figure.ipynb
               - api/reports/ranking.ipynb
               - api/reports/candidates.ipynb
@@ -242,6 +247,7 @@ website:
               - api/inference/result.ipynb
               - api/inference/gof.ipynb
               - api/inference/compare.ipynb
+              - api/inference/normality.ipynb
           - section: Studies
             contents:
               - api/studies/contenders.ipynb
@@ -263,6 +269,7 @@ website:
               - api/tables/schema.ipynb
               - api/tables/parquet.ipynb
               - api/tables/formats.ipynb
+          - api/cli/outputs.ipynb
           - api/cli/command.ipynb
       - contributing.ipynb
 

@@ -39,6 +39,9 @@ TOPICS = (
 RESULTS = {
     "GofResult": "wgof_nb.inference.result",
     "ViewResult": "wgof_nb.reports.summary",
+    "Gap": "wgof_nb.diagnostics.gaps",
+    "TailCount": "wgof_nb.diagnostics.gaps",
+    "NormalityTests": "wgof_nb.inference.normality",
     "Comparison": "wgof_nb.inference.compare",
     "WassersteinResult": "wgof_nb.inference.distance",
     "PowerResult": "wgof_nb.studies.rates",

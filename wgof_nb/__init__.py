@@ -6,6 +6,7 @@ from wgof_nb.calibration.calibration import Calibration
 from wgof_nb.inference.compare import compare
 from wgof_nb.inference.distance import wasserstein
 from wgof_nb.inference.gof import gof
+from wgof_nb.inference.normality import normality_tests
 from wgof_nb.studies.power import power
 from wgof_nb.plugins import get_family, hookimpl, list_families
 
@@ -18,6 +19,7 @@ __all__ = [
     "gof",
     "hookimpl",
     "list_families",
+    "normality_tests",
     "parametric_family",
     "power",
     "wasserstein",

@@ -15,15 +15,16 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import redirect_stdout, suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import wgof_nb
+from .outputs import check_path, check_plot_path, save_csv, save_plot
 from ..errors import InputError, InputTypeError, ModelError
-from ..inputs.values import check_choice, check_count
+from ..inputs.values import check_count
 from ..tables.columns import Table
 from ..tables.decoding import read_bytes
 from ..tables.formats import read_file
@@ -32,11 +33,10 @@ from ..tables.records import DELIMITERS
 
 if TYPE_CHECKING:
     from wgof_nb.families.family import Family
-    from wgof_nb.inference.compare import Comparison
-    from wgof_nb.inference.result import GofResult
 
 # %% ../../nbs/api/cli/command.ipynb #106872e7
 _TESTS, _BOOTSTRAPS = ("joint", "combined"), ("pivoted", "plain")
+_TABLES = "test", "views", "gaps"
 
 # %% ../../nbs/api/cli/command.ipynb #d0cd9c5e
 def _value(text: str) -> Any:
@@ -107,9 +107,7 @@ def _add_model_flags(parser: argparse.ArgumentParser) -> None:
         add(f"--{key}", type=_value, metavar="VALUE", help=f"short for --option {key}=VALUE")
 
 
-def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
-    formats = "a table as text, gzipped text, xlsx or Parquet; - for standard input"
-    parser.add_argument("file", metavar="FILE", help=formats)
+def _add_test_flags(parser: argparse.ArgumentParser, test: str) -> None:
     add = parser.add_argument_group("the test").add_argument
     add("--test", choices=_TESTS, default=test, help=f"combined sees more (default: {test})")
     add("--views", type=_names, metavar="A,B", help="add views that plugins offer")
@@ -117,12 +115,18 @@ def _add_shared_flags(parser: argparse.ArgumentParser, test: str) -> None:
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
     rounding = "the step of rounding, or one for each column; 0 for none (default: auto)"
     add("--resolution", type=_resolution, default="auto", metavar="STEP", help=rounding)
-    add("--resamples", type=int, default=999, metavar="N", help="replicates (default: 999)")
-    add("--seed", type=int, metavar="N", help="makes the p-value repeatable")
     add("--early-stop", action="store_true", help="stop once the p-value is clearly large")
-    add("--json", action="store_true", help="print the result as JSON")
     add("--plot", metavar="FILE", help="save the diagnostic figure (png, pdf, svg, ...)")
 
+
+def _add_shared_flags(parser: argparse.ArgumentParser) -> None:
+    formats = "a table as text, gzipped text, xlsx or Parquet; - for standard input"
+    parser.add_argument("file", metavar="FILE", help=formats)
+    add = parser.add_argument
+    add("--resamples", type=int, default=999, metavar="N", help="replicates (default: 999)")
+    add("--seed", type=int, metavar="N", help="makes the p-value repeatable")
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--csv", metavar="FILE", help="save the result as a table")
     add = parser.add_argument_group("the table").add_argument
     add("--columns", type=_names, metavar="A,B", help="names, or positions from 1")
     add("--sheet", metavar="NAME", help="the sheet to read, if a workbook has several")
@@ -140,47 +144,21 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     test = commands.add_parser("test", help="test whether a model fits a table", allow_abbrev=False)
     _add_model_flags(test)
-    _add_shared_flags(test, "joint")
+    _add_test_flags(test, "joint")
+    _add_shared_flags(test)
+    test.add_argument("--table", choices=_TABLES, help="the rows that --csv saves (default: test)")
     compare = commands.add_parser("compare", help="put several models in order", allow_abbrev=False)
-    _add_shared_flags(compare, "combined")
+    _add_test_flags(compare, "combined")
+    _add_shared_flags(compare)
     example = 'a family and its options, as in normal, "t df=4" or "copula=gumbel margins=ranks"'
     compare.add_argument("candidates", nargs="+", metavar="MODEL", help=example)
+    about = "set the classical normality tests side by side"
+    _add_shared_flags(commands.add_parser("normality", help=about, allow_abbrev=False))
     commands.add_parser("families", help="list what is registered, and by which plugin")
     data = commands.add_parser("data", help="print a bundled data set as CSV", allow_abbrev=False)
     tables = (file.name for file in _DATA.iterdir() if file.name.endswith(".csv"))
     data.add_argument("name", choices=sorted(name.removesuffix(".csv") for name in tables))
     return parser
-
-# %% ../../nbs/api/cli/command.ipynb #6caa71a7
-def _check_plot_path(path: Path, table: str) -> None:
-    import matplotlib as mpl
-    from matplotlib.backend_bases import FigureCanvasBase
-
-    mpl.use("Agg")
-    # PGF needs a TeX installation.
-    formats = sorted(FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"})
-    check_choice("--plot file ending", path.suffix[1:].lower(), formats)
-    try:
-        existed = os.path.lexists(path)
-        if path.exists() and table != "-" and path.samefile(table):
-            raise InputError("--plot would overwrite the table. Name another file.")
-        path.open("ab").close()
-        if not existed:
-            path.unlink()
-    except OSError as error:
-        raise InputError(f"Cannot write --plot {path}: {error.strerror}.") from error
-
-
-def _save_plot(result: "GofResult | Comparison", path: Path) -> None:
-    from matplotlib import pyplot as plt
-
-    result.plot()
-    try:
-        plt.savefig(path, dpi=150)
-    except OSError as error:
-        raise InputError(f"Cannot write --plot {path}: {error.strerror}.") from error
-    finally:
-        plt.close()
 
 # %% ../../nbs/api/cli/command.ipynb #c545a55f
 def _say(text: object) -> None:
@@ -225,38 +203,46 @@ def _read(flags: argparse.Namespace) -> Table:
     )
 
 
+def _models(flags: argparse.Namespace) -> dict[str, tuple[str | None, dict[str, Any]]]:
+    if flags.command != "test":
+        return {text: _candidate(text) for text in getattr(flags, "candidates", ())}
+    if flags.table and flags.csv is None:
+        raise _UsageError("--table chooses what --csv saves. Add --csv FILE.")
+    return {"": (flags.null, _family_options(flags))}
+
+
+def _tested(flags: argparse.Namespace, table: Table, nulls: "dict[str, Family]") -> Any:
+    shared = {"n_resamples": flags.resamples, "rng": flags.seed, "nan_policy": flags.nan_policy}
+    if flags.command == "normality":
+        return wgof_nb.normality_tests(table.named(), **shared)
+    own = ("test", "views", "bootstrap", "p", "resolution", "early_stop")
+    shared |= {name: getattr(flags, name) for name in own}
+    if flags.command == "test":
+        return wgof_nb.gof(table.named(), nulls[""], **shared)
+    return wgof_nb.compare(table.named(), nulls, **shared)
+
+
 def _run(flags: argparse.Namespace) -> None:
     check_count("--resamples", flags.resamples)
     check_count("--seed", flags.seed or 0, minimum=0)
-    if is_test := flags.command == "test":
-        models = {"": (flags.null, _family_options(flags))}
-    else:
-        models = {text: _candidate(text) for text in flags.candidates}
-    table = _read(flags)
-    if flags.plot is not None:
-        _check_plot_path(Path(flags.plot), flags.file)
+    models, table = _models(flags), _read(flags)
+    if (plot := getattr(flags, "plot", None)) is not None:
+        check_plot_path(Path(plot), flags.file)
+    if flags.csv is not None:
+        check_path("--csv", Path(flags.csv), flags.file)
     # What a plugin prints must not end up in the JSON.
     with redirect_stdout(sys.stderr):
         nulls = {text: _family(*model, len(table.names)) for text, model in models.items()}
-        run: Callable[..., GofResult | Comparison] = wgof_nb.gof if is_test else wgof_nb.compare
         for note in table.notes:
             _say(note)
-        result = run(
-            table.named(),
-            nulls[""] if is_test else nulls,
-            test=flags.test,
-            views=flags.views,
-            bootstrap=flags.bootstrap,
-            p=flags.p,
-            resolution=flags.resolution,
-            n_resamples=flags.resamples,
-            rng=flags.seed,
-            nan_policy=flags.nan_policy,
-            early_stop=flags.early_stop,
-        )
-    print(json.dumps(result.to_dict()) if flags.json else result, flush=True)
-    if flags.plot is not None:
-        _save_plot(result, Path(flags.plot))
+        result = _tested(flags, table, nulls)
+        text = json.dumps(result.to_dict()) if flags.json else str(result)
+    print(text, flush=True)
+    if flags.csv is not None:
+        chosen = [flags.table or "test"] if flags.command == "test" else []
+        save_csv(result._records(*chosen), Path(flags.csv))
+    if plot is not None:
+        save_plot(result.plot, Path(plot))
 
 
 def _families() -> None:

@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['SOME', 'PLAIN', 'DECISIVE', 'Clue', 'in_full', 'listed', 'column_evidence', 'column_finding', 'in_columns',
-           'combination_finding', 'in_a_direction', 'radius_finding', 'width_and_tails', 'in_the_radius']
+           'combination_finding', 'leading_weights', 'in_a_direction', 'radius_finding', 'width_and_tails',
+           'in_the_radius']
 
 # %% ../../nbs/api/diagnostics/clues.ipynb #a533df69
 import math
@@ -20,7 +21,14 @@ from ..views.batch import Batch, Fitted, once
 from ..views.columns import column_distances
 from ..views.directions import worst_direction
 from ..views.kinds import kind_of_fault
-from ..views.observed import Finding, Observed, signed_evidence, upper_evidence, z_scores
+from wgof_nb.views.observed import (
+    Finding,
+    Mark,
+    Observed,
+    signed_evidence,
+    upper_evidence,
+    z_scores,
+)
 
 # %% ../../nbs/api/diagnostics/clues.ipynb #b14b3f0d
 SOME, PLAIN, DECISIVE = np.log([20, 200, 100_000]).tolist()
@@ -57,9 +65,9 @@ def _column(restore: RowMap, j: int, residuals: FloatArray) -> FloatArray:
     return restore(residuals)[:, j]
 
 
-def column_finding(observed: Observed, j: int, sentence: str = "") -> Finding:
+def column_finding(observed: Observed, j: int, sentence: str = "", mark: Mark = None) -> Finding:
     """A finding that is shown by column `j`, in the data's units."""
-    return Finding(sentence, observed.columns[j], partial(_column, observed.restorer(), j))
+    return Finding(sentence, observed.columns[j], partial(_column, observed.restorer(), j), mark)
 
 # %% ../../nbs/api/diagnostics/clues.ipynb #0a1617eb
 def in_columns(observed: Observed, columns: Sequence[int]) -> Clue:
@@ -93,15 +101,19 @@ def combination_finding(observed: Observed, weights: FloatArray, sentence: str =
     return Finding(sentence, f"{label}, in {scale}", partial(_along, observed.sample, weights))
 
 
+def leading_weights(weights: FloatArray) -> FloatArray:
+    """The same direction without its small terms, and with its largest one positive."""
+    weights = weights * np.sign(weights[abs(weights).argmax()])
+    return np.asarray(weights * (abs(weights) >= _LEAST_WEIGHT * weights.max()))
+
+
 def in_a_direction(observed: Observed) -> Clue | None:
     """The worst combination, unless that is one column."""
-    weights = worst_direction(observed.sample)[1]
-    weights = weights * np.sign(weights[abs(weights).argmax()])
-    weights *= abs(weights) >= _LEAST_WEIGHT * weights.max()
+    weights = leading_weights(worst_direction(observed.sample)[1])
     if len(columns := frozenset(np.flatnonzero(weights).tolist())) == 1:
         return None
     z = z_scores(observed.among_nulls(lambda sample: worst_direction(sample)[0]))
-    _, label, line = combination_finding(observed, weights)
+    _, label, line, _ = combination_finding(observed, weights)
     kind = kind_of_fault(observed, line, searched=2 * (len(weights) - 1))
     return Clue(
         float(upper_evidence(z)), columns, Finding(f"The direction {label}, is {kind}", label, line)

@@ -18,7 +18,7 @@ from .clues import PLAIN, SOME, Clue, combination_finding, listed
 from ..inputs.values import FloatArray
 from ..views.batch import Fitted, Reference
 from ..views.correlation import correlations
-from ..views.observed import Observed, signed_evidence, z_scores
+from ..views.observed import Observed, Place, signed_evidence, z_scores
 
 # %% ../../nbs/api/diagnostics/dependence.ipynb #7b245d3c
 _SHARES = np.array([0.05, 0.1, 0.25])
@@ -118,6 +118,11 @@ class _Evidence:
         amount = "many" if own > law else "few"
         return f"too {amount} rows lie in both {first} and {second} ({beside(own, law)})"
 
+    def place(self, size: int, *ends: int) -> Place:
+        shares = self.ends[size]
+        borders = [(0, shares[k]) if k < self.dim else (1 - shares[k], 1) for k in ends]
+        return Place([k % self.dim for k in ends], np.array(borders), is_by_rank=True)
+
     def tail(self, size: int, side: int) -> str:
         own, law = (self.n * each.tails[size, side] for each in (self.own, self.law))
         shares = np.unique(self.ends[size].reshape(2, -1)[side].round(2))
@@ -144,12 +149,10 @@ def _worst_pair(observed: Observed, numbers: _Evidence) -> Clue:
         int, np.unravel_index((own := corners[:, :, i, :, j]).argmax(), own.shape)
     )
     if found.correlations[i, j] >= _CLEARLY_STRONGER * own.max():
-        what, sign = numbers.correlation(i, j), 1
+        what, sign, mark = numbers.correlation(i, j), 1, Place([i, j], is_by_rank=True)
     else:
-        what, sign = (
-            numbers.corner(size, side * dim + i, other * dim + j),
-            (-1) ** (side + other),
-        )
+        corner = size, side * dim + i, other * dim + j
+        what, sign, mark = numbers.corner(*corner), (-1) ** (side + other), numbers.place(*corner)
     sentence = f"The dependence between {names[i]!r} and {names[j]!r} is wrong: {what}"
     if more := [
         f"{names[first[k]]!r} with {names[second[k]]!r}" for k in order[1:] if evidence[k] >= PLAIN
@@ -159,7 +162,8 @@ def _worst_pair(observed: Observed, numbers: _Evidence) -> Clue:
     weights = np.sqrt(0.5) * (np.eye(dim)[i] + sign * np.eye(dim)[j])
     is_wrong = evidence >= min(PLAIN, evidence.max())
     columns = frozenset(np.r_[first[is_wrong], second[is_wrong]].tolist())
-    return Clue(evidence.max(), columns, combination_finding(observed, weights, sentence))
+    finding = combination_finding(observed, weights, sentence)
+    return Clue(evidence.max(), columns, finding._replace(mark=mark))
 
 # %% ../../nbs/api/diagnostics/dependence.ipynb #22cb43a7
 _SEPARATE_TAILS = 4  # the six overlap too
@@ -174,5 +178,6 @@ def in_the_dependence(observed: Observed) -> list[Clue]:
         size = int((evidence[:, side] >= min(SOME, evidence.max())).argmax())
         weights = np.full(numbers.dim, numbers.dim**-0.5)
         finding = combination_finding(observed, weights, numbers.tail(size, side))
-        clues.append(Clue(evidence.max(), frozenset(), finding))
+        mark = numbers.place(size, *range(side * numbers.dim, (side + 1) * numbers.dim))
+        clues.append(Clue(evidence.max(), frozenset(), finding._replace(mark=mark)))
     return clues

@@ -67,17 +67,20 @@ def _limit(at: FloatArray, places: FloatArray, lengths: FloatArray) -> FloatArra
 
 
 def misfit(sample: Fitted, resampler: Resampler, costs: FloatArray) -> FloatArray:
-    """Each of `costs`, over the cost that 95% of null rows at the same place stay below."""
+    """For every row, its cost over the cost that 95% of null rows at the same place stay below."""
     null_rows, null_costs = _null_rows(sample, resampler)
-    n, p, law = len(costs), sample.setup.numerics.p, transport(sample).target.law
-    rows = np.vstack([transport(sample).rows, null_rows])
-    thinness = _thinness(rows, law)
-    places = rows[:, 0] if law.dim == 1 else thinness
-    limit = _limit(places[:n], places[n:], null_costs ** (1 / p))
-    overreach = np.maximum(thinness[:n] / np.quantile(thinness[n:], 1 - 0.25 / n), 1)
+    n, p, moved = sample.setup.n, sample.setup.numerics.p, transport(sample)
+    rows = np.vstack([moved.target.rows(sample.residuals), null_rows])
+    thinness = _thinness(rows, moved.target.law)
+    places = rows[:, 0] if sample.setup.dim == 1 else thinness
+    overreach = np.maximum(thinness[:n] / np.quantile(thinness[n:], 1 - 0.25 / len(costs)), 1)
+    ratios, others = np.empty(n), np.delete(np.arange(n), moved.part)
+    limit = _limit(places[moved.part], places[n:], null_costs ** (1 / p))
+    ratios[moved.part] = costs ** (1 / p) / limit
+    borrowed = ratios[moved.part[KDTree(moved.rows).query(rows[others])[1]]]
+    ratios[others] = np.maximum(borrowed, overreach[others] > 1)
     with np.errstate(over="ignore"):
-        ratios = (costs ** (1 / p) * overreach / limit) ** p
-    return np.asarray(ratios.clip(max=1e100))
+        return np.asarray(((ratios * overreach) ** p).clip(max=1e100))
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #9ebef71a
 def telling_pairs(x: FloatArray, centres: FloatArray, misfits: FloatArray) -> list[tuple[int, int]]:

@@ -20,7 +20,7 @@ from ..inputs.values import FloatArray
 from ..resampling.grid import Grid
 from ..views.batch import once
 from ..views.local import Cells, cell_keys, count_lattices, shifts_and_factors
-from ..views.observed import Observed
+from ..views.observed import Observed, Place
 
 # %% ../../nbs/api/diagnostics/places.ipynb #1f549b6c
 _FEWEST_IN_A_SPIKE, _LEAST_SHARE = 5, 0.02
@@ -28,8 +28,8 @@ _LARGE = 0.1  # a spike with this share of the rows distorts the fit and the sha
 _STANDS_OUT, _BY_CHANCE = 3, 1e-6  # times the count beside it, and a probability
 
 
-def spike(column: FloatArray, draws: FloatArray, grid: Grid | None) -> str | None:
-    """Words for the largest spike that these draws from the model lack, if there is one."""
+def spike(column: FloatArray, draws: FloatArray, grid: Grid | None) -> tuple[float, str] | None:
+    """The value of the largest spike that these draws from the model lack, and words for it."""
     n, cells = len(column), grid.cells if grid else np.asarray
     values, first, counts = np.unique(cells(column), return_index=True, return_counts=True)
     neighbours = np.maximum(np.r_[0, counts[:-1]], np.r_[counts[1:], 0])
@@ -41,7 +41,7 @@ def spike(column: FloatArray, draws: FloatArray, grid: Grid | None) -> str | Non
         if stats.binom.sf(counts[k] - 1, n, share) < _BY_CHANCE:
             end = {0: ", its smallest", len(values) - 1: ", its largest"}.get(int(k), "")
             value = in_full(column[first[k]], column)
-            return f"{counts[k]:,} of its {n:,} values at exactly {value}{end}"
+            return column[first[k]], f"{counts[k]:,} of its {n:,} values at exactly {value}{end}"
     return None
 
 
@@ -50,10 +50,10 @@ def spikes(observed: Observed) -> list[Clue]:
     """A clue for each column that has one. Only a large one accounts for its column's misfit."""
     draws, found = observed.restorer()(observed.law_points()), []
     for j, name in enumerate(observed.columns if observed.sample.setup.tests_margins else ()):
-        if words := spike(column := observed.given.values[:, j], draws[:, j], observed.grid(j)):
+        if peak := spike(column := observed.given.values[:, j], draws[:, j], observed.grid(j)):
             is_large = np.unique(column, return_counts=True)[1].max() >= _LARGE * len(column)
-            sentence = f"{name!r} has a spike that the model lacks, with {words}"
-            finding = column_finding(observed, j, sentence)
+            sentence = f"{name!r} has a spike that the model lacks, with {peak[1]}"
+            finding = column_finding(observed, j, sentence, Place([j], np.full((1, 2), peak[0])))
             found.append(Clue(math.inf, frozenset({j} if is_large else ()), finding))
     return found
 
@@ -114,11 +114,12 @@ def in_a_place(observed: Observed) -> Clue:
     sizes = {1 if sample.setup.tests_margins else dim, 2 if dim <= _MOST_FOR_PAIRS else dim, dim}
     subsets = [columns for size in sorted(sizes) for columns in combinations(range(dim), size)]
     box = max((box for each in subsets for box in _boxes(own, law, each)), key=lambda b: b.surprise)
-    points, places = observed.restorer()(both[1]), []
+    points, places, borders = observed.restorer()(both[1]), [], []
     is_in = [np.ones(len(rows), dtype=bool) for rows in (recorded, points)]
     for j, score in zip(box.columns, box.lows, strict=True):
         scores = np.array([score, score + box.width])
         low, high = _borders(recorded[:, j], points[:, j], scores, observed.grid(j))
+        borders.append((low, high))
         places.append(f"{observed.columns[j]!r} is between {low:z.15g} and {high:z.15g}")
         for mask, rows in zip(is_in, (recorded, points), strict=True):
             mask &= (low <= rows[:, j]) & (rows[:, j] <= high)
@@ -127,6 +128,6 @@ def in_a_place(observed: Observed) -> Clue:
     sentence = f"There is {kind} where {listed(places)} ({beside(n * share, n * usual)})"
     evidence = float(_surprise(share, usual, n, len(points))) - math.log(n * len(subsets))
     evidence *= n * max(share, usual) >= FEWEST_ROWS
-    return Clue(
-        evidence, frozenset(box.columns), column_finding(observed, box.columns[0], sentence)
-    )
+    mark = Place(box.columns, np.array(borders))
+    finding = column_finding(observed, box.columns[0], sentence, mark)
+    return Clue(evidence, frozenset(box.columns), finding)

@@ -23,7 +23,15 @@ from ..inputs.values import Seed, quoted
 from ..plugins.lookup import as_family
 from ..plugins.views import Views
 from ..reports.ranking import Row, ranking_as_html, ranking_as_text
-from ..reports.summary import Summary, least_pvalue, name_with_options, plain, undecided
+from ..reports.records import Records, as_frame
+from wgof_nb.reports.summary import (
+    Summary,
+    least_pvalue,
+    name_with_options,
+    plain,
+    undecided,
+    verdict_text,
+)
 from ..resampling.grid import check_resolution
 from ..simulation.engine import Engine, SharedBar, progress_bar
 
@@ -76,7 +84,8 @@ class Comparison:
             finding, excess = next(iter(result.views.values())).finding, result._excess()
             if doubt := undecided(result._summary()):
                 finding = f"{doubt[0].upper()}{doubt[1:]}."
-            rows.append(Row(label, finding, result.pvalue, excess, self.aic[label], result.params))
+            numbers = result.pvalue, excess, self.aic[label], result.params, result.gap
+            rows.append(Row(label, finding, *numbers, verdict_text(result._summary())))
         return rows + [Row(label, f"Not tested. {why}") for label, why in self.failures.items()]
 
     def _summaries(self) -> dict[str, Summary]:
@@ -97,8 +106,8 @@ class Comparison:
 
         Returns:
             A dict with the keys `table`, `results` and `failures`. The table has a dict for each
-                candidate, with `label`, `finding`, `pvalue`, `excess`, `aic` and `params`.
-                `results` holds each tested candidate's whole result as a dict.
+                candidate, with `label`, `finding`, `pvalue`, `excess`, `aic`, `params`, `gap` and
+                `verdict`. `results` holds each tested candidate's whole result as a dict.
 
         Examples:
             >>> from scipy import stats
@@ -112,8 +121,49 @@ class Comparison:
         table = [row._asdict() for row in self._rows()]
         return dict(plain({"table": table, "results": results, "failures": self.failures}))
 
+    def _records(self) -> Records:
+        tested = {label: result._records("test")[0] for label, result in self.results.items()}
+        failed = {k: {"verdict": "not tested", "finding": why} for k, why in self.failures.items()}
+        keys = (
+            "pvalue",
+            "verdict",
+            "gap",
+            "gap_low",
+            "gap_high",
+            "gap_of",
+            "aic",
+            "finding",
+            "cautions",
+        )
+        return [
+            {"candidate": label}
+            | dict.fromkeys(keys)
+            | {k: row[k] for k in keys if k in row}
+            | {"aic": self.aic.get(label)}
+            for label, row in (tested | failed).items()
+        ]
+
+    def to_frame(self) -> Any:
+        """The comparison as a table for a paper. This needs pandas.
+
+        Returns:
+            A pandas `DataFrame` with a row for each candidate, from the best fit down. Its columns
+                are `pvalue`, `verdict`, the largest `gap` with `gap_low`, `gap_high` and the name
+                `gap_of` of its quantity, `aic`, `finding` and `cautions`. A candidate that could
+                not be tested has the reason as its `finding`, and no numbers.
+
+        Examples:
+            >>> from scipy import stats
+            >>> from wgof_nb import compare
+            >>> waits = stats.expon.rvs(size=100, random_state=0)
+            >>> ranking = compare(waits, ["normal", stats.gumbel_r], n_resamples=19, rng=0)
+            >>> ranking.to_frame().loc["normal", "verdict"][:8]
+            'rejected'
+        """
+        return as_frame(self._records())
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw how far each candidate's statistic stands out from its null values, and its p-value.
+        """Draw each candidate's largest gap with its interval, and its p-value.
 
         Args:
             ax: The matplotlib `Axes` to draw in. By default a new figure is made.

@@ -7,23 +7,36 @@ __all__ = ['GofResult']
 
 # %% ../../nbs/api/inference/result.ipynb #1c6417cb
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
 
-from ..diagnostics.findings import explain, least_fitting, quantiles_with_band
+from ..diagnostics.findings import blamed_outliers, explain, least_fitting
+from ..diagnostics.gaps import Gap, gaps_of
 from ..diagnostics.information import aic
 from ..diagnostics.misfit import misfit
+from ..diagnostics.outliers import outlying_rows
+from ..diagnostics.quantities import quantities
 from ..distributions.base import Distribution
 from ..distributions.tamed import Tamed
 from ..errors import InputError
-from ..inputs.sample import Sample
-from ..inputs.values import FloatArray
+from ..inputs.sample import Sample, label_text
+from ..inputs.values import FloatArray, check_choice
 from ..procedure.judging import Verdict
 from ..procedure.procedure import Procedure
 from ..procedure.recorded import Recording, as_usually_fitted
-from ..reports.summary import Summary, ViewResult, as_html, as_text, plain, verdict_text
+from ..reports import records
+from wgof_nb.reports.summary import (
+    Details,
+    Summary,
+    ViewResult,
+    as_html,
+    as_text,
+    plain,
+    verdict_text,
+)
 from ..simulation.pvalues import critical_value
 from ..standardizers.base import Params
 from ..transport.cells import Cells, find_cells
@@ -37,7 +50,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from wgof_nb.reports.figure import Panels
-    from wgof_nb.reports.quantiles import Quantiles
     from wgof_nb.reports.transport import Plan
 
 # %% ../../nbs/api/inference/result.ipynb #44e54441
@@ -47,9 +59,9 @@ _Pair: TypeAlias = Sequence[str | int] | None
 class GofResult:
     """The outcome of a goodness-of-fit test. `gof` makes it; do not construct one yourself.
 
-    It prints as a summary. Beyond the attributes below, `views` says what is wrong, `misfit` and
-    `contributions` say in which rows, and `plot` draws it. A *replicate* is a sample that was
-    simulated from the fitted law, and then treated as the data were.
+    It prints as a summary. Beyond the attributes below, `views` says what is wrong, `gaps` says by
+    how much, `outliers` and `misfit` say in which rows, and `plot` draws it. A *replicate* is a
+    sample that was simulated from the fitted law, and then treated as the data were.
 
     Attributes:
         pvalue (float): `(1 + k) / (1 + n_resamples)`, where `k` replicates have a statistic at
@@ -158,9 +170,9 @@ class GofResult:
         `"all pairs"` and `"worst pair"` (the dependence). Your own views join them, by their names.
 
         Each value is a named tuple of the view's `statistic`, its `pvalue` adjusted for the other
-        views, and its `finding`. That says what is wrong if there are several views and this
-        p-value is at most 0.05, and is otherwise empty. The built-in views share one finding, since
-        a fault shows in several of them. Each of your own has its own.
+        views, and its `finding`. That says what is wrong if this p-value is at most 0.05, and is
+        otherwise empty. The built-in views share one finding, since a fault shows in several of
+        them. Each of your own has its own. The joint test alone has words only for outlying rows.
         """
         return {
             name: ViewResult(value, pvalue, ". ".join(f.sentence for f in self._findings(name)))
@@ -179,11 +191,55 @@ class GofResult:
 
     def _findings(self, name: str) -> list[Finding]:
         view, _, pvalue = self._ranked[name]
-        if len(self._ranked) == 1 or pvalue > 0.05:
+        if pvalue > 0.05:
             return []
+        if len(self._ranked) == 1:
+            return blamed_outliers(self._observed)[0]
         if own := view.finding(self._observed):
             return [own]
         return explain(self._observed, next(v for v, *_ in self._ranked.values() if v.is_built_in))
+
+    @cached_property
+    def gaps(self) -> dict[str, Gap]:
+        """How large the misfit is: a `Gap` for each of some quantities, by name.
+
+        A quantity's *gap* is the largest error of `fitted` in the probability that the quantity is
+        below some threshold. It comes with an interval, and with counts of rows in the tails. With
+        probability 95%, all the intervals hold at once, if the rows are independent.
+
+        The quantities are the columns, your own views and, for several columns, four more. The
+        events of `"all columns low"` and `"all columns high"` are that every column is below, or
+        above, the same quantile of its fitted margin. `"radius"` is a row's distance from the
+        centre. `"worst direction"` is a combination of the columns, which is found on half of the
+        rows and measured on the others. Those four depend on the fit, so their intervals are
+        approximate. A test on ranks leaves the columns out, and the four then measure the
+        dependence alone. Rounded values are compared with the law as it would be recorded.
+
+        The gaps bound the errors for these quantities, and not for every event.
+        """
+        observed = self._observed
+        if self._estimate not in (None, self._fitted):
+            observed = replace(observed, sample=self._estimate)
+        own = {view.name: each for view in self._procedure.views if (each := view.quantity())}
+        return gaps_of(quantities(observed, own))
+
+    @property
+    def gap(self) -> Gap:
+        """The entry of `gaps` with the largest estimate."""
+        return max(self.gaps.values(), key=lambda gap: gap.estimate)
+
+    @cached_property
+    def outliers(self) -> list[Any]:
+        """The rows that lie farther out than the model allows, in the order of the data.
+
+        They are given by their labels in a pandas index, and otherwise by their positions from 0.
+        Every row is looked at. Distances are measured from the three quarters of the rows that lie
+        closest together, so that a cluster of outliers cannot hide itself. If the model is right,
+        the list is empty for more than 95% of samples of any size. If its tails are too light, the
+        list holds the ends of the true tails. A test on ranks sees only rows that break the
+        dependence. Its first use fits up to a hundred simulated samples.
+        """
+        return self._observed.given.labels(outlying_rows(self._observed))
 
     def _excess(self) -> float:
         logs = np.log((table := self._verdict.table)[np.isfinite(table[:, 0])])
@@ -197,11 +253,6 @@ class GofResult:
         # A value that was rounded onto the edge of a law does not rule that law out.
         return None if found == np.inf and any(self.resolution) else found
 
-    def _for_every_row(self, values: FloatArray) -> FloatArray:
-        spread = np.zeros(self.n)
-        spread[self._transport.part] = values
-        return spread
-
     @cached_property
     def _cells(self) -> Cells:
         return find_cells(self._transport.target.problem, self._transport.solution)
@@ -211,9 +262,9 @@ class GofResult:
         """The cost of moving each used row onto the fitted law, with shape `(n,)`.
 
         The costs sum to the Wasserstein distance to the power `p`. The combined test moves at most
-        512 rows, and the others have zero here.
+        512 rows, and the others have zero here, so use `misfit` to rank rows.
         """
-        return self._for_every_row(self._cells.costs)
+        return np.bincount(self._transport.part, self._cells.costs, self.n).astype(np.float64)
 
     @cached_property
     def misfit(self) -> FloatArray:
@@ -221,12 +272,12 @@ class GofResult:
 
         It is the row's entry in `contributions`, over the cost that 95% of rows at the same place
         stay below when the null is true. So about one row in twenty is above 1 by chance, in the
-        tails as in the centre. It describes the fit, and is no test of a single row. The combined
-        test moves at most 512 rows, and the others have zero. Its first use simulates a few
+        tails as in the centre. It describes the fit, and `outliers` is the test of single rows.
+        The combined test moves at most 512 rows. Each other row takes the value of the nearest of
+        those, raised if it lies farther out than null samples reach. Its first use simulates a few
         samples.
         """
-        ratios = misfit(self._fitted, self._procedure.resampler, self._cells.costs)
-        return self._for_every_row(ratios)
+        return misfit(self._fitted, self._procedure.resampler, self._cells.costs)
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that `statistic` must exceed for a rejection at level `alpha`.
@@ -261,8 +312,8 @@ class GofResult:
 
         Returns:
             A dict of the attributes other than `fitted`, `rows` and `misfit`, with the keys `null`,
-                `options`, `solver`, `accuracy` and `verdict` besides. Arrays become lists, and the
-                statistic of a failed replicate becomes `None`.
+                `options`, `solver`, `accuracy` and `verdict` besides. Arrays become lists, records
+                become dicts, and the statistic of a failed replicate becomes `None`.
 
         Examples:
             >>> from scipy import stats
@@ -275,9 +326,43 @@ class GofResult:
         numerics = self._procedure.setup.numerics
         settings = {"solver": numerics.solver, "accuracy": numerics.accuracy}
         settings["verdict"] = verdict_text(self._summary())
-        more = {name: getattr(self, name) for name in ("statistic_error", "contributions")}
-        views = {"views": {name: view._asdict() for name, view in self.views.items()}}
-        return dict(plain(self._summary()._asdict() | settings | more | views))
+        more = {k: getattr(self, k) for k in ("statistic_error", "contributions", "gaps", "gap")}
+        more["outliers"] = [k if isinstance(k, int) else label_text(k) for k in self.outliers]
+        return dict(plain(self._summary()._asdict() | settings | more))
+
+    def _records(self, table: str) -> records.Records:
+        if check_choice("table", table, records.TABLES) == "gaps":
+            return records.records_of_gaps(self.gaps)
+        if table == "views":
+            return records.records_of_views(self._summary())
+        return [records.record_of_test(self._summary(), self.gap)]
+
+    def to_frame(self, table: str = "test") -> Any:
+        """The result as a table for a paper. This needs pandas.
+
+        Args:
+            table: `"test"` gives one row, with the p-value, the verdict, the largest gap, the
+                findings and the cautions; `pandas.concat` stacks those of several results.
+                `"views"` gives a row for each entry of `views`, and `"gaps"` one for each entry of
+                `gaps`, with its tail counts.
+
+        Returns:
+            A pandas `DataFrame`, indexed by the name of the null, the view or the quantity.
+
+        Raises:
+            InputError: `table` is none of those.
+
+        Examples:
+            >>> from scipy import stats
+            >>> from wgof_nb import gof
+            >>> waits = stats.expon.rvs(size=(100, 2), random_state=0)
+            >>> result = gof(waits, n_resamples=99, rng=0)
+            >>> result.to_frame()["pvalue"].to_dict()
+            {'normal': 0.01}
+            >>> list(result.to_frame("gaps").index[:3])
+            ['x1', 'x2', 'all columns low']
+        """
+        return records.as_frame(self._records(table))
 
     @overload
     def plot(self, panel: None = None, *, columns: _Pair = None, ax: None = None) -> "Panels": ...
@@ -291,11 +376,11 @@ class GofResult:
         """Draw where the model fails: every panel in a new figure, or one of them.
 
         Args:
-            panel: The one panel to draw. `"view"`, for a test with several views, is a Q-Q plot of
-                the main finding, and the name of a view of your own gives its Q-Q plot.
-                `"transport"` shows the data over the fitted law, or a Q-Q plot for
-                one variable. `"null"` shows the statistic among its simulated values. `"rows"`
-                shows the rows of largest `misfit`.
+            panel: The one panel to draw. `"view"`, for a test with several views, shows the main
+                finding: the corner, place or rows that it names, or else a Q-Q plot. The name of a
+                view of your own gives its Q-Q plot. `"transport"` shows the data over the fitted
+                law, or a Q-Q plot for one variable. `"null"` shows the statistic among its
+                simulated values. `"rows"` shows the rows of largest `misfit`.
             columns: The two columns for `"transport"`, by name or position. By default, those that
                 show the misfit best.
             ax: The matplotlib `Axes` to draw one panel in. Without `panel`, the first is drawn.
@@ -321,19 +406,16 @@ class GofResult:
         from wgof_nb.reports.figure import plot_result
 
         own = [name for name, (view, *_) in self._ranked.items() if not view.is_built_in]
-        return plot_result(self._summary(), self._plan, self._quantiles, own, panel, columns, ax)
+        sources = self._summary(), self._plan, self._observed, self._to_draw
+        return plot_result(*sources, own, panel, columns, ax)
 
-    def _quantiles(self, name: str) -> "Quantiles":
-        from wgof_nb.reports.quantiles import Quantiles
-
-        view, observed = self._ranked[name][0], self._observed
+    def _to_draw(self, name: str) -> Finding:
         if found := self._findings(name):
-            finding, title = found[0], found[0].sentence
-        elif own := view.finding(observed):
-            finding, title = own, f"{name!r} does not stand out from the model"
-        else:
-            finding, title = least_fitting(observed), "No view stands out. This fits least well"
-        return Quantiles(title, finding.label, *quantiles_with_band(observed, finding))
+            return found[0]
+        if own := self._ranked[name][0].finding(self._observed):
+            return own._replace(sentence=f"{name!r} does not stand out from the model")
+        sentence = "No view stands out. This fits least well"
+        return least_fitting(self._observed)._replace(sentence=sentence)
 
     def _plan(self) -> "Plan":
         from wgof_nb.reports.transport import Plan
@@ -341,25 +423,25 @@ class GofResult:
         def restore(rows: FloatArray) -> FloatArray:
             return self._fitted.member.frame.restore(self._transport.target.residuals(rows))
 
-        part = self._transport.part
         points, weights = weighted_points(self._transport.target.law, 2**15, 0, deep=False)
-        moves = self._rows[part], restore(self._cells.centres), self.misfit[part]
+        moves = self._rows, self.misfit, self._transport.part, restore(self._cells.centres)
         names = tuple(map(self._fitted.setup.standardizer.label, self.columns))
-        return Plan(names, self.rows[part], *moves, restore(points), weights)
+        return Plan(self._observed.given, names, *moves, restore(points), weights)
 
     def _summary(self) -> Summary:
         family = self._fitted.member.family
         facts = {name: getattr(self, name) for name in Summary._fields[2:]}
         return Summary(family.name, family.options, **facts)
 
-    def _details(self) -> tuple[float, dict[str, str]]:
+    def _details(self) -> Details:
         looks_at = {view.name: view.looks_at for view in self._procedure.views}
         if isinstance(self._transport.target.law, Tamed):
             looks_at["joint"] += ", with the heavy tails drawn in"
-        return self._transport.rough_error().likely, looks_at
+        error = self._transport.rough_error().likely if len(looks_at) == 1 else None
+        return Details(self.gaps, looks_at, error)
 
     def __repr__(self) -> str:
-        return as_text(self._summary(), *self._details())
+        return as_text(self._summary(), self._details())
 
     def _repr_html_(self) -> str:
-        return as_html(self._summary(), *self._details())
+        return as_html(self._summary(), self._details())

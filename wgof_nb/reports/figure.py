@@ -21,12 +21,14 @@ from ..diagnostics.misfit import UNUSUAL_SHARE, telling_pairs
 from ..errors import InputError
 from ..inputs.values import check_choice
 from .digits import counted, number, pvalue_text
+from .finding import draw_finding
 from .labels import LITERAL, UNUSUAL, USUAL, axes_or_new, wrapped
 from .nulls import draw_null, statistic_label
-from .quantiles import Quantiles, draw_finding
-from .summary import Summary, name_with_options
+from .scatter import row_name
+from .summary import Summary, name_with_options, verdict_text
 from .ticks import set_readable_ticks
 from .transport import Plan, draw_moves, draw_quantiles
+from ..views.observed import Finding, Observed
 
 # %% ../../nbs/api/reports/figure.ipynb #715d28b6
 def _draw_statistic(ax: Axes, result: Summary) -> None:
@@ -39,8 +41,8 @@ def _draw_statistic(ax: Axes, result: Summary) -> None:
         alpha,
         result.statistic,
     )
-    stopped = ", stopped early" if result.stopped_early else ""
-    ax.set_title(f"p-value {pvalue_text(result.pvalue)}{stopped}", fontsize="medium")
+    stopped = " (stopped early)" if result.stopped_early else ""
+    ax.set_title(f"Could it be chance?{stopped}", fontsize="medium")
 
 
 def _draw_worst_rows(ax: Axes, plan: Plan) -> None:
@@ -48,17 +50,16 @@ def _draw_worst_rows(ax: Axes, plan: Plan) -> None:
     misfit, places = plan.misfit[worst], np.arange(len(worst))
     ax.barh(places, misfit, height=0.65, color=np.where(misfit > 1, UNUSUAL, USUAL).tolist())
     ax.axvline(1, color="black", linestyle=":")
-    ax.set_yticks(places, [str(row) for row in plan.rows[worst]], fontsize="small")
+    ax.set_yticks(places, list(map(row_name, plan.given.labels(worst))), **LITERAL)
     ax.set_ylim(len(worst) - 0.4, -0.6)
-    ax.set(
-        xlabel="misfit (if the model is right,\n95% of rows stay below 1)", ylabel="row (from 0)"
-    )
+    ax.set_xlabel("misfit (if the model is right,\n95% of rows stay below 1)")
+    ax.set_ylabel("row (from 0)" if plan.given.index is None else "row")
     set_readable_ticks(ax, "x")
-    count, expected = int(np.count_nonzero(plan.misfit > 1)), UNUSUAL_SHARE * len(plan.rows)
+    count, expected = int(np.count_nonzero(plan.misfit > 1)), UNUSUAL_SHARE * plan.given.n
     ax.set_title(
-        f"The rows that fit worst\n{number(count)} of {number(len(plan.rows))} are above 1 "
+        f"The rows that fit worst\n{number(count)} of {number(plan.given.n)} above 1 "
         f"(by chance: {number(expected, 1)})",
-        fontsize="small",
+        fontsize="medium",
     )
 
 # %% ../../nbs/api/reports/figure.ipynb #ce36cb2b
@@ -84,7 +85,8 @@ def _pairs(result: Summary, plan: _Lazy, columns: Any) -> Sequence[tuple[int, in
         return [(chosen[0], chosen[1])]
     if result.dim <= 2:
         return [(0, 1) if result.dim == 2 else None]
-    return telling_pairs(plan().values, plan().centres, plan().misfit)[:2]
+    moved = plan().moved
+    return telling_pairs(plan().values[moved], plan().centres, plan().misfit[moved])[:2]
 
 
 def _draw_transport(plan: _Lazy, pair: tuple[int, int] | None, ax: Axes) -> None:
@@ -92,6 +94,23 @@ def _draw_transport(plan: _Lazy, pair: tuple[int, int] | None, ax: Axes) -> None
         draw_quantiles(ax, plan())
     else:
         draw_moves(ax, plan(), pair)
+
+# %% ../../nbs/api/reports/figure.ipynb #d7e20474
+_WIDTH, _LARGE, _SMALL = 9.5, 5.2, 2.7  # inches
+
+
+def _new_figure(result: Summary, large: int) -> list[Axes]:
+    heights = [_LARGE] * ((large + 1) // 2) + [_SMALL] * (large % 2 == 0)
+    figure = plt.figure(figsize=(_WIDTH, sum(heights) + 0.6), layout="constrained")
+    verdict, null = verdict_text(result), name_with_options(result.null, result.options)
+    facts = f"p-value {pvalue_text(result.pvalue)}, {counted(result.n, 'row')}"
+    title = f"{wrapped(verdict[0].upper() + verdict[1:], 80)} ({facts})"
+    figure.suptitle(f"{title}\nNull hypothesis: {wrapped(null, 70)}", weight="bold", **LITERAL)
+    # In a grid of its own, a panel's long title or labels do not squeeze its neighbours.
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
+    counts = [1] * large + ([2] if large % 2 else [1, 1])
+    parts = [grid[place].subgridspec(count, 1) for place, count in enumerate(counts)]
+    return [figure.add_subplot(part[row]) for part in parts for row in range(part.nrows)]
 
 # %% ../../nbs/api/reports/figure.ipynb #913973a2
 Panels: TypeAlias = NDArray[np.object_]
@@ -103,13 +122,14 @@ _MOST_COLUMNS_FOR_ARROWS = 5  # with more, every arrow points inwards, whatever 
 def plot_result(
     result: Summary,
     plan: _Lazy,
-    quantiles: Callable[[str], Quantiles],
+    observed: Observed,
+    finding: Callable[[str], Finding],
     own_views: Sequence[str],
     panel: object,
     columns: object,
     ax: object,
 ) -> Axes | Panels:
-    """What a result's `plot` draws. The `plan` and the `quantiles` are made only if needed."""
+    """What a result's `plot` draws. The `plan` and a `finding` are made only if needed."""
     plan, is_combined = cache(plan), len(result.views) > 1
     if panel == "view" and not is_combined:
         raise InputError('The panel "view" shows a finding. Run gof with test="combined".')
@@ -123,7 +143,7 @@ def plot_result(
     moves: list[Any] = [partial(_draw_transport, plan, pair) for pair in pairs]
 
     def draw_view(view: str, ax: Axes) -> None:
-        draw_finding(ax, quantiles(view))
+        draw_finding(ax, observed, finding(view))
 
     shown = (
         [name] if name in own_views else dict.fromkeys([next(iter(result.views)), *own_views[:1]])
@@ -138,13 +158,7 @@ def plot_result(
         painters.get(name, painters["view"])[0](axes := axes_or_new(ax))
         return axes
 
-    large = len(painters["view"] + painters["transport"])
-    figure = plt.figure(figsize=(5.5 + 4 * large, 5.6), layout="constrained")
-    grid = figure.add_gridspec(2, large + 1, width_ratios=[*[1.5] * large, 1])
-    cells = [*(grid[:, index] for index in range(large)), grid[0, -1], grid[1, -1]]
-    panels = [figure.add_subplot(cell) for cell in cells]
+    panels = _new_figure(result, len(painters["view"] + painters["transport"]))
     for paint, axes in zip(itertools.chain(*painters.values()), panels, strict=True):
         paint(axes)
-    null = wrapped(name_with_options(result.null, result.options), 75)
-    figure.suptitle(f"Null hypothesis: {null}; {counted(result.n, 'row')}", **LITERAL)
     return np.array(panels, dtype=object)

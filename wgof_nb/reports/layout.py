@@ -63,10 +63,11 @@ def cell_as_text(cell: str | Table) -> str:
     """A cell as text. A sentence stays on one line, where a search can find it."""
     return table_as_text(cell) if isinstance(cell, Table) else cell
 
-# %% ../../nbs/api/reports/layout.ipynb #2e0cb872
+# %% ../../nbs/api/reports/layout.ipynb #a427bb4b
 _LONGEST_UNBROKEN = 16  # characters
 _TABLE = "width: auto; table-layout: auto; margin: 0; font-size: inherit"
 _CELL = "vertical-align: top; max-width: none; overflow-wrap: break-word"
+_HANDLE = "display: list-item; cursor: pointer; margin: 0.4em 0"
 _INNER_CELL = "padding: 0 1.2em 0.15em 0; border: none; background: none; box-shadow: none"
 
 
@@ -92,7 +93,6 @@ def _html_table(table: Table, caption: str | None) -> str:
         return f'<tr style="background: none">{inside}</tr>' if is_inner else f"<tr>{inside}</tr>"
 
     style = "caption-side: top; text-align: left; font-weight: bold; color: inherit"
-    style += "; white-space: pre"
     top = f'<caption style="{style}">{html.escape(caption)}</caption>' if caption else ""
     top += f"<thead>{line(table.header, len(table.header))}</thead>" * bool(
         table.header and caption
@@ -106,9 +106,14 @@ def _html_table(table: Table, caption: str | None) -> str:
     )
 
 
-def table_as_html(caption: str, table: Table, notes: Sequence[str] = ()) -> str:
-    """A table under its `caption`, with a paragraph for each of `notes` beneath it."""
+def table_as_html(
+    caption: str, table: Table, notes: Sequence[str] = (), folded: tuple[str, Table] | None = None
+) -> str:
+    """A table under its `caption`, then a paragraph for each note, and a table to unfold."""
     below = "".join(f'<p style="margin: 0.5em 0 0">{html.escape(note)}</p>' for note in notes)
+    if folded:
+        handle = f'<summary style="{_HANDLE}">{html.escape(folded[0])}</summary>'
+        below += f"<details>{handle}{_html_table(folded[1], '')}</details>"
     return (
         '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x: auto; font-size: 0.92em">'
         f"{_html_table(table, caption)}{below}</div>"

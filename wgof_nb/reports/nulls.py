@@ -34,7 +34,7 @@ def _draw_histogram(ax: Axes, replicates: FloatArray) -> tuple[float, float]:
     span = min(low, 0.98 * shown.max()), shown.max()
     counts, edges = np.histogram(shown, int(np.clip(np.sqrt(len(shown)), 5, 40)), span)
     label = counted(len(replicates), "null sample") + notes
-    ax.stairs(counts, edges, fill=True, color=USUAL, alpha=0.55, label=label)
+    ax.stairs(counts, edges, fill=True, color=USUAL, alpha=0.25, label=label)
     ax.set_ylim(0, 1.85 * counts.max())  # room for the legend
     return span
 
@@ -55,10 +55,18 @@ def draw_null(
         ax.axvline(critical, ymax=0.57, color="black", linestyle=":", label=label, zorder=3)
     if statistic is not None and statistic <= high + 5 * (high - low):
         label = f"data {data_text}" + ", a tie: not rejected" * bool(statistic == critical)
-        ax.axvline(statistic, ymax=0.57, color=UNUSUAL, lw=2, label=label)
+        ax.axvline(statistic, ymax=0.57, color=USUAL, lw=2, label=label)
     elif statistic is not None:
         edge, label = high + (high - low) / 2, f"data {data_text}, off the scale"
-        ax.plot(edge, 0.3 * ax.get_ylim()[1], ">", color=UNUSUAL, markersize=9, label=label)
+        ax.plot(
+            edge,
+            0.3 * ax.get_ylim()[1],
+            marker=r"$\rightarrow$",
+            ls="",
+            color=USUAL,
+            ms=14,
+            label=label,
+        )
     ax.set(xlabel=name, ylabel="null samples")
     set_readable_ticks(ax, "x")
     ax.locator_params(axis="y", nbins=5, integer=True)

@@ -5,144 +5,96 @@
 # %% auto #0
 __all__ = ['Plan', 'draw_moves', 'draw_quantiles']
 
-# %% ../../nbs/api/reports/transport.ipynb #628275c4
+# %% ../../nbs/api/reports/transport.ipynb #c5e2bd3a
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter
 
+from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
-from .labels import LITERAL, UNUSUAL, USUAL, wrapped
-from .ticks import set_readable_ticks
+from .labels import UNUSUAL, USUAL, wrapped
+from wgof_nb.reports.scatter import (
+    MOST_DOTS,
+    MOST_LABELS,
+    dot_size,
+    finish,
+    label_rows,
+    shade_law,
+    thinned,
+)
 
-# %% ../../nbs/api/reports/transport.ipynb #c4c583f8
+# %% ../../nbs/api/reports/transport.ipynb #65981cdb
 class Plan(NamedTuple):
     """A sample, where its rows are moved, and the fitted law, all in the data's units."""
 
+    given: Sample
     columns: tuple[str, ...]
-    rows: NDArray[np.intp]  # the position of each row in the user's table
     values: FloatArray
-    centres: FloatArray
     misfit: FloatArray
+    moved: NDArray[np.intp]
+    centres: FloatArray  # one for each row that is moved
     law_points: FloatArray
     law_weights: FloatArray
 
-# %% ../../nbs/api/reports/transport.ipynb #e1dc5923
-_MASSES = (0.95, 0.8, 0.5)
-
-
-def _shade_law(ax: Axes, points: FloatArray, weights: FloatArray) -> None:
-    low, centre, high = np.quantile(points, [0.02, 0.5, 0.98], axis=0)
-    scaled = (points - centre) / (high - low)
-    core = ((low <= points) & (points <= high)).all(axis=1)
-    root = np.linalg.cholesky(np.cov(scaled[core].T, aweights=weights[core]) + 1e-12 * np.eye(2))
-    z = np.arcsinh(np.linalg.solve(root, scaled.T) / 2)
-    window = np.quantile(z, [0.001, 0.999], axis=1).T + np.array([-0.2, 0.2])
-    counts, *edges = np.histogram2d(z[0], z[1], 96, window, weights=weights)
-    mass = gaussian_filter(counts, 2, mode="constant")
-    nodes = np.stack(np.meshgrid(*((e[1:] + e[:-1]) / 2 for e in edges), indexing="ij"), axis=-1)
-    density = mass / np.cosh(nodes).prod(axis=-1)
-    order = np.argsort(-density, axis=None)
-    reached = np.searchsorted(np.cumsum(mass.flat[order]), _MASSES).clip(max=order.size - 1)
-    levels = np.unique([*density.flat[order[reached]], 2 * density.max()])
-    grid = centre + (2 * np.sinh(nodes) @ root.T) * (high - low)
-    x, y = np.moveaxis(grid, -1, 0)
-    limits, ignoring = ax.dataLim.frozen(), ax.ignore_existing_data_limits
-    shades = ax.contourf(x, y, density, levels, colors=["0.93", "0.85", "0.76"], zorder=0)
-    # The view should hold the shaded region, not the whole grid.
-    shades.sticky_edges.x[:] = shades.sticky_edges.y[:] = []
-    ax.dataLim.set(limits)
-    ax.ignore_existing_data_limits = ignoring
-    ax.update_datalim(grid[density >= levels[0]])
-
-# %% ../../nbs/api/reports/transport.ipynb #64b0c0a3
-_MOST_DOTS, _MOST_ARROWS, _MOST_LABELS = 3000, 300, 5
-
-
-def _thinned(misfit: FloatArray, most: int) -> NDArray[np.intp]:
-    chosen = np.random.default_rng(0).permutation(len(misfit))[:most]
-    return np.union1d(chosen, np.argsort(misfit)[-20:])
+# %% ../../nbs/api/reports/transport.ipynb #312d67a2
+_ALWAYS_DRAWN = 20
 
 
 def _draw_rows(ax: Axes, plan: Plan, at: FloatArray) -> None:
-    shown = _thinned(plan.misfit, _MOST_DOTS)
-    unusual, size = plan.misfit[shown] > 1, np.clip(4000 / len(shown), 3, 16)
-    x, y = at[shown].T
-    ax.scatter(x[~unusual], y[~unusual], size, USUAL, lw=0, label="usual row")
-    ax.scatter(
-        x[unusual],
-        y[unusual],
-        1.7 * size,
-        UNUSUAL,
-        lw=0,
-        marker="^",
-        label="unusual row (misfit > 1)",
-    )
-    labelled: list[FloatArray] = []
-    for row in np.argsort(-plan.misfit)[:_MOST_LABELS]:
-        place = at[row] / np.ptp(at, axis=0).clip(min=1e-300)
-        if plan.misfit[row] > 1 and all((abs(place - p) > [0.08, 0.05]).any() for p in labelled):
-            labelled.append(place)
-            ax.plot(*at[row], "^", color=UNUSUAL, markeredgecolor="black", markersize=6)
-            side = 1 if at[row, 0] < at[:, 0].max() - 0.05 * np.ptp(at[:, 0]) else -1
-            ax.annotate(
-                str(plan.rows[row]),
-                tuple(at[row]),
-                xytext=(5 * side, 3),
-                ha="left" if side > 0 else "right",
-                textcoords="offset points",
-                fontsize="small",
-                bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "lw": 0},
-            )
-
-
-def _finish(ax: Axes, title: str, x_name: str, y_name: str) -> None:
-    ax.set_title(title, fontsize="medium")
-    ax.set_xlabel(x_name, **LITERAL)
-    ax.set_ylabel(y_name, **LITERAL)
+    worst = np.argsort(-plan.misfit)[:_ALWAYS_DRAWN]
+    shown = thinned(len(at), MOST_DOTS, worst)
+    is_unusual, size = plan.misfit[shown] > 1, dot_size(len(shown))
+    ax.scatter(*at[shown[~is_unusual]].T, size, USUAL, lw=0, label="row")
+    label = "row with misfit above 1"
+    ax.scatter(*at[shown[is_unusual]].T, 1.7 * size, UNUSUAL, lw=0, marker="^", label=label)
+    named = worst[plan.misfit[worst] > 1][:MOST_LABELS]
+    ax.plot(*at[named].T, "^", color=UNUSUAL, markersize=6)
+    label_rows(ax, at, named, plan.given.labels(named))
     ax.margins(0.06)
-    set_readable_ticks(ax)
-    legend = ax.legend(loc="best", fontsize="small", handletextpad=0.4, framealpha=0.7)
-    for handle in legend.legend_handles:
-        if isinstance(handle, PathCollection):
-            handle.set_sizes([24])
 
-# %% ../../nbs/api/reports/transport.ipynb #6bf31fa2
+# %% ../../nbs/api/reports/transport.ipynb #e3710741
+_MOST_ARROWS = 300
+
+
 def draw_moves(ax: Axes, plan: Plan, pair: tuple[int, int]) -> None:
     """Draw two columns of the data, of the fitted law and of the moves between them."""
-    x, centres = plan.values[:, pair], plan.centres[:, pair]
-    _shade_law(ax, plan.law_points[:, pair], plan.law_weights)
-    shown = _thinned(plan.misfit, _MOST_ARROWS)
+    x, worst = plan.values[:, pair], np.argsort(plan.misfit[plan.moved])[-_ALWAYS_DRAWN:]
+    shown = thinned(len(plan.moved), _MOST_ARROWS, worst)
+    starts, ends = x[plan.moved[shown]], plan.centres[shown][:, pair]
+    shade_law(ax, plan.law_points[:, pair], plan.law_weights)
     ax.quiver(
-        *x[shown].T,
-        *(centres - x)[shown].T,
-        color=np.where(plan.misfit[shown] > 1, UNUSUAL, USUAL).tolist(),
-        alpha=0.5,
+        *starts.T,
+        *(ends - starts).T,
+        color="0.4",
+        alpha=0.6,
         angles="xy",
         scale_units="xy",
         scale=1,
         units="inches",
-        width=0.009,
-        headwidth=5,
-        headlength=6,
-        headaxislength=5,
+        width=0.006,
+        headwidth=6,
+        headlength=7,
+        headaxislength=6,
+        zorder=0.5,
     )
-    # Unseen dots at the arrows' heads keep them in view, and the legend away from them.
-    ax.scatter(centres[shown, 0], centres[shown, 1], s=0, color="none")
+    ax.update_datalim(ends)
     _draw_rows(ax, plan, x)
-    ax.fill([], [], color="0.85", label="50, 80, 95% of the fitted law")
-    thinned = f"\n({len(shown)} of {len(x):,} arrows are drawn)" if len(shown) < len(x) else ""
+    some = f"\n({len(shown)} of {len(x):,} rows have an arrow)" if len(shown) < len(x) else ""
     names = (wrapped(plan.columns[column]) for column in pair)
-    _finish(ax, f"Arrows move the rows onto the fitted law{thinned}", *names)
+    finish(ax, f"Arrows move the rows onto the fitted law{some}", *names)
 
-# %% ../../nbs/api/reports/transport.ipynb #096fa997
+# %% ../../nbs/api/reports/transport.ipynb #d3d89d45
 def draw_quantiles(ax: Axes, plan: Plan) -> None:
     """Draw one variable against the centres of its cells."""
-    centres, name = plan.centres, wrapped(plan.columns[0])
+    centres, n = plan.centres, len(plan.values)
+    if len(plan.moved) < n:
+        order = plan.law_points[:, 0].argsort()
+        weights, ranks = plan.law_weights[order], plan.values.argsort(axis=0).argsort(axis=0)
+        levels = weights.cumsum() - weights / 2
+        centres = np.interp((ranks + 0.5) / n, levels, plan.law_points[order, 0])
     ends = [centres.min(), centres.max()]
     ax.plot(ends, ends, color="0.6", linewidth=1, zorder=0, label="perfect fit")
     _draw_rows(ax, plan, np.hstack([centres, plan.values]))
-    _finish(ax, "Q-Q plot", "quantile of the fitted law", name)
+    finish(ax, "Q-Q plot", "quantile of the fitted law", wrapped(plan.columns[0]))

@@ -8,6 +8,7 @@ __all__ = ['RowFunction', 'check_view', 'CustomView']
 # %% ../../nbs/api/views/custom.ipynb #4c6f2cdf
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -118,6 +119,9 @@ class CustomView(View):
 
     def is_exact(self, setup: Setup) -> bool:
         return setup.standardizer.is_free_of_frame(setup.only_reference().law)
+
+    def quantity(self) -> RowMap:
+        return partial(_evaluated, self.name, self.function)
 
     def line(self, residuals: FloatArray) -> FloatArray:
         """The function of the rows as they would be recorded."""

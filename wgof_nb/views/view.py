@@ -54,6 +54,10 @@ class View(ABC):
     def values(self, batch: Batch) -> FloatArray:
         """A value, or a row of them, for each sample. None may depend on the other samples."""
 
+    def quantity(self) -> RowMap | None:
+        """The function of the recorded rows whose law it tests, if there is one."""
+        return None
+
     def finding(self, observed: Observed) -> Finding | None:
         """What is wrong, if it has words of its own. Otherwise the data get one diagnosis."""
         return None
