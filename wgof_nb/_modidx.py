@@ -2250,6 +2250,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'wgof_nb/reports/records.py')},
             'wgof_nb.reports.scatter': { 'wgof_nb.reports.scatter.dot_size': ( 'api/reports/scatter.html#dot_size',
                                                                                'wgof_nb/reports/scatter.py'),
+                                         'wgof_nb.reports.scatter.dots': ('api/reports/scatter.html#dots', 'wgof_nb/reports/scatter.py'),
                                          'wgof_nb.reports.scatter.finish': ( 'api/reports/scatter.html#finish',
                                                                              'wgof_nb/reports/scatter.py'),
                                          'wgof_nb.reports.scatter.label_rows': ( 'api/reports/scatter.html#label_rows',

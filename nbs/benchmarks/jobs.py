@@ -278,6 +278,21 @@ def whole_test(test: str, n: int, n_resamples: int) -> dict:
     }
 
 
+def printing(data: str, test: str, n: int, dim: int, rounds: int) -> dict:
+    """CPU seconds for a normality test and for printing it, after a round that compiles."""
+    import numpy as np
+
+    from wgof_nb import gof
+
+    rng, seconds = np.random.default_rng(0), []
+    for count in (19, *[DEFAULT_REPLICATES] * rounds):
+        x = rng.gamma(2, size=(n, dim)) if data == "skewed" else rng.normal(size=(n, dim))
+        x[0, 0] += 12 * (data == "one outlier")
+        run = timed(gof, x, test=test, n_resamples=count, rng=0)
+        seconds.append((run.cpu, timed(str, run.value).cpu))
+    return dict(zip(("tested", "printed"), np.median(seconds[1:], axis=0), strict=True))
+
+
 def calibrated_and_plotted() -> dict:
     """CPU seconds for a default test, the same with a calibration, and its rendered picture."""
     import io

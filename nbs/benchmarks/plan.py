@@ -109,14 +109,23 @@ def reuse(measure: Measure) -> list[dict]:
     return [measure(jobs.calibrated_and_plotted)]
 
 
+def printing(measure: Measure) -> list[dict]:
+    works = [("normal", "joint", *size) for size in ((200, 1), (50, 2), (200, 2), (200, 5))]
+    works += [(data, "joint", 200, 2) for data in ("skewed", "one outlier")]
+    works += [(data, "combined", 200, 2) for data in ("normal", "skewed", "one outlier")]
+    works += [("skewed", "combined", 5000, 2)]
+    return [
+        measure(jobs.printing, data=data, test=test, n=n, dim=dim, rounds=TURNS)
+        for data, test, n, dim in works
+    ]
+
+
 def tables(measure: Measure) -> list[dict]:
     return [measure(reading, n_rows=100_000)]
 
 
-PARTS = {
-    part.__name__: part
-    for part in (verdicts, start, statistics, solves, cores, families, views, reuse, tables)
-}
+_ALL = verdicts, start, statistics, solves, cores, families, views, reuse, printing, tables
+PARTS = {part.__name__: part for part in _ALL}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(PARTS)

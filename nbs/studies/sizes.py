@@ -94,7 +94,7 @@ def true_gaps(result: Any, case: Case, size: int, rng: np.random.Generator) -> d
     if result.dim == 1:
         return found
     if case.null in ("normal", "t"):
-        names = ("mean", "cov") if case.null == "normal" else ("loc", "scatter")
+        names = ("mean", "cov") if case.null == "normal" else ("loc", "shape")
         centre, spread = map(result.params.get, names)
         units = np.sqrt(np.diag(spread))
         for_radius = [(x - centre) / units for x in (truth, model)]

@@ -282,3 +282,39 @@ def test_ctrl_c_during_a_compilation_is_no_crash(arguments, status, monkeypatch)
     monkeypatch.setenv("WGOF_CACHE_DIR", "off")
     command = [sys.executable, "-c", INTERRUPTED_WHILE_COMPILING, *arguments]
     assert subprocess.run(command, timeout=120).returncode == status
+
+
+@pytest.mark.parametrize("rows", ["test", "views", "gaps"])
+def test_csv_is_the_frame_of_the_result(wgof, rows):
+    status, out, _ = wgof("test", "t.csv", "--csv", "out.csv", "--table", rows, *QUICK)
+    result = gof(FRAME, n_resamples=19, rng=3)
+    assert (status, out) == (0, f"{result}\n")
+    saved = pd.read_csv("out.csv", index_col=0, keep_default_na=False)
+    pd.testing.assert_frame_equal(saved, result.to_frame(rows))
+
+
+def test_a_comparison_and_the_classical_tests_print_and_export_alike(wgof):
+    status, out, _ = wgof("normality", "t.csv", "--csv", "out.csv", *QUICK)
+    tests = wgof_nb.normality_tests(FRAME, n_resamples=19, rng=3)
+    assert (status, out) == (0, f"{tests}\n")
+    pd.testing.assert_frame_equal(pd.read_csv("out.csv", index_col=0), tests.to_frame())
+    assert json.loads(wgof("normality", "t.csv", "--json", *QUICK)[1]) == tests.to_dict()
+    assert wgof("compare", "t.csv", "normal", "--csv", "out.csv", *QUICK)[0] == 0
+    frame = wgof_nb.compare(FRAME, ["normal"], n_resamples=19, rng=3).to_frame()
+    saved = pd.read_csv("out.csv", index_col=0, keep_default_na=False)
+    pd.testing.assert_frame_equal(saved, frame)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--csv", "t.csv"], "--csv would overwrite the table"),
+        (["--csv", "nowhere/out.csv"], "Cannot write --csv"),
+        (["--table", "gaps"], "Add --csv"),
+    ],
+)
+def test_a_table_that_cannot_be_saved_is_refused_before_the_test(wgof, flags, message):
+    status, out, (error,) = wgof("test", "t.csv", *flags)
+    assert status
+    assert not out
+    assert message in error

@@ -180,7 +180,7 @@ def test_users_text_stays_literal_with_a_sampler_for_a_null():
     assert HOSTILE in ax.figure.get_suptitle()
     page = result._repr_html_()
     assert "<script>" not in page
-    assert page.count("&lt;script&gt;") == 3  # the null, the columns, and the heading of loc
+    assert page.count("&lt;script&gt;") == 5  # the title, the null, the columns, a gap and loc
 
 
 def test_the_null_panel_copes_with_early_stops_failures_and_far_statistics():

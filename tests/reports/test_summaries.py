@@ -61,7 +61,7 @@ def test_a_summary_in_large_units_has_no_markup_and_no_exponent():
 def test_each_covariance_stands_under_its_columns_names():
     result = gof(PEOPLE, n_resamples=1, rng=0)
     page = ElementTree.fromstring(result._repr_html_())
-    (line,) = (row for row in page.findall("table/tbody/tr") if row[0].text == "cov")
+    (line,) = (row for row in page.findall("details/table/tbody/tr") if row[0].text == "cov")
     (_, *across), *rows = ([cell.text for cell in row] for row in line[1].iter("tr"))
     assert across == [row[0] for row in rows] == list(COLUMNS)
     shown = [[float(text.replace(",", "")) for text in row[1:]] for row in rows]

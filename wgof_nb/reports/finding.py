@@ -18,6 +18,7 @@ from wgof_nb.reports.scatter import (
     MOST_DOTS,
     MOST_LABELS,
     dot_size,
+    dots,
     finish,
     label_rows,
     shade_law,
@@ -26,23 +27,26 @@ from wgof_nb.reports.scatter import (
 from ..views.observed import FarRows, Finding, Observed, Place
 
 # %% ../../nbs/api/reports/finding.ipynb #1937ff8f
+_IS_NAMED = "named in the finding"
+
+
 def _title(finding: Finding) -> str:
     return wrapped(finding.sentence, 48, 5)
 
 
 def _draw_quantiles(ax: Axes, observed: Observed, finding: Finding) -> None:
     line, (low, usual, high) = quantiles_with_band(observed, finding)
-    ax.scatter(usual, line, 12, USUAL, lw=0, label="row", zorder=3)
-    ax.plot(usual, usual, color="0.6", linewidth=1, label="perfect fit")
     ax.fill_between(usual, low, high, color=USUAL, alpha=0.18, lw=0, label="95% of null samples")
+    ax.plot(usual, usual, color="0.6", linewidth=1, label="perfect fit")
+    dots(ax, np.column_stack([usual, line]), 12, zorder=3)
     finish(ax, _title(finding), "quantile of the fitted law", wrapped(finding.label, 38, 4))
 
 # %% ../../nbs/api/reports/finding.ipynb #6e42e29f
 def _draw_far_rows(ax: Axes, observed: Observed, finding: Finding, mark: FarRows) -> None:
     at, far = np.column_stack([observed.given.rows, mark.heights]), mark.rows[:MOST_DOTS]
     shown = thinned(len(at), MOST_DOTS, far)
-    ax.scatter(*at[shown].T, dot_size(len(shown)), USUAL, lw=0, label="row")
-    ax.scatter(*at[far].T, 60, "none", edgecolors=NAMED, lw=1.2, label="named in the finding")
+    dots(ax, at[shown], dot_size(len(shown)))
+    dots(ax, at[far], 60, c="none", edgecolors=NAMED, lw=1.2, label=_IS_NAMED)
     label_rows(ax, at, far[:MOST_LABELS], observed.given.labels(far[:MOST_LABELS]))
     ax.margins(0.08)
     finish(ax, _title(finding), "position in the table (from 0)", wrapped(finding.label, 38, 4))
@@ -61,8 +65,9 @@ def _edges(ends: FloatArray, borders: FloatArray, step: float) -> FloatArray:
     return np.asarray(origin + width * np.arange(first, last + 2))
 
 
-def _draw_histogram(ax: Axes, observed: Observed, finding: Finding, mark: Place) -> None:
-    (j,), borders = mark.columns, np.ravel(mark.borders)
+def _draw_histogram(
+    ax: Axes, observed: Observed, finding: Finding, j: int, borders: FloatArray
+) -> None:
     own, law = observed.given.values[:, j], observed.recorded_points()[:, j]
     ends = np.sort(np.r_[np.quantile(own, [0.002, 0.998], method="nearest"), borders])[[0, -1]]
     edges = _edges(ends, borders, grid.step if (grid := observed.grid(j)) else 0)
@@ -70,7 +75,7 @@ def _draw_histogram(ax: Axes, observed: Observed, finding: Finding, mark: Place)
     expected = np.histogram(law, edges)[0] * len(own) / len(law)
     ax.stairs(expected, edges, color="0.15", lw=1.5, label="expected by the fitted law")
     span = borders if np.ptp(borders) else edges[edges.searchsorted(borders[0]) - 1 :][:2]
-    ax.axvspan(*span, fill=False, color=NAMED, lw=1.5, zorder=3, label="named in the finding")
+    ax.axvspan(*span, fill=False, color=NAMED, lw=1.5, zorder=3, label=_IS_NAMED)
     finish(ax, _title(finding), wrapped(finding.label), "rows in a bin")
 
 # %% ../../nbs/api/reports/finding.ipynb #17d09999
@@ -97,14 +102,14 @@ def _draw_place(ax: Axes, observed: Observed, finding: Finding, mark: Place) -> 
         law = observed.restorer()(points)[:, pair]
     shade_law(ax, law, np.full(len(law), 1 / len(law)))
     shown = own[thinned(len(own), MOST_DOTS)]
-    ax.scatter(*shown[:, :2].T, size := dot_size(len(shown)), USUAL, lw=0, label="row")
+    dots(ax, shown, size := dot_size(len(shown)))
     if borders is not None:
         inside = shown[((borders[:, 0] <= shown) & (shown <= borders[:, 1])).all(axis=1)]
-        ax.scatter(*inside[:, :2].T, 2.5 * size, "none", edgecolors=NAMED, lw=0.7)
+        dots(ax, inside, 3.5 * size, c="none", edgecolors=NAMED, lw=0.7, label="")
         limits = np.array([ax.get_xlim(), ax.get_ylim()])
         low, high = np.where(np.isfinite(borders[:2]), borders[:2], limits).T
-        label = "named in the finding"
-        ax.add_patch(Rectangle(tuple(low), *high - low, fill=False, ec=NAMED, lw=1.5, label=label))
+        box = Rectangle(tuple(low), *high - low, fill=False, ec=NAMED, lw=1.5, label=_IS_NAMED)
+        ax.add_patch(box)
     finish(ax, _title(finding), *names)
     for axis in (ax.xaxis, ax.yaxis) if mark.is_by_rank else ():
         axis.set_ticks(special.ndtri(_PERCENTILES), [f"{share:.0%}" for share in _PERCENTILES])
@@ -115,8 +120,8 @@ def draw_finding(ax: Axes, observed: Observed, finding: Finding) -> None:
     match finding.mark:
         case FarRows() as rows:
             _draw_far_rows(ax, observed, finding, rows)
-        case Place(columns=[_]) as place:
-            _draw_histogram(ax, observed, finding, place)
+        case Place([j], np.ndarray() as borders):
+            _draw_histogram(ax, observed, finding, j, borders[0])
         case Place() as place:
             _draw_place(ax, observed, finding, place)
         case _:

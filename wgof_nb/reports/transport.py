@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
-from .labels import UNUSUAL, USUAL, wrapped
+from .labels import UNUSUAL, wrapped
 from wgof_nb.reports.scatter import (
     MOST_DOTS,
     MOST_LABELS,
     dot_size,
+    dots,
     finish,
     label_rows,
     shade_law,
@@ -46,9 +47,9 @@ def _draw_rows(ax: Axes, plan: Plan, at: FloatArray) -> None:
     worst = np.argsort(-plan.misfit)[:_ALWAYS_DRAWN]
     shown = thinned(len(at), MOST_DOTS, worst)
     is_unusual, size = plan.misfit[shown] > 1, dot_size(len(shown))
-    ax.scatter(*at[shown[~is_unusual]].T, size, USUAL, lw=0, label="row")
+    dots(ax, at[shown[~is_unusual]], size)
     label = "row with misfit above 1"
-    ax.scatter(*at[shown[is_unusual]].T, 1.7 * size, UNUSUAL, lw=0, marker="^", label=label)
+    dots(ax, at[shown[is_unusual]], 1.7 * size, c=UNUSUAL, marker="^", label=label)
     named = worst[plan.misfit[worst] > 1][:MOST_LABELS]
     ax.plot(*at[named].T, "^", color=UNUSUAL, markersize=6)
     label_rows(ax, at, named, plan.given.labels(named))
