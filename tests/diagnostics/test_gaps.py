@@ -66,6 +66,7 @@ def test_rounding_is_no_misfit(units):
         assert stats.binomtest(tail.observed, 20_000, tail.expected / 20_000).pvalue > 1e-3
 
 
+@pytest.mark.filterwarnings("ignore:.*values at exactly 0")
 def test_the_upper_end_covers_what_coarse_steps_hide():
     result = quick(2 * np.rint(stats.t(3).rvs(200_000, random_state=0) / 2))
     grid, spread = np.linspace(-8, 8, 1601), np.sqrt(result.params["cov"].item())

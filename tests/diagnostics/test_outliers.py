@@ -45,6 +45,7 @@ def test_rows_have_their_frames_labels_after_some_are_dropped(test):
     assert quick(table.to_numpy(), nan_policy="omit").outliers == [40]
 
 
+@pytest.mark.filterwarnings("ignore:.*row before")  # the cluster's rows come first
 @pytest.mark.parametrize("dim", [2, 10])
 def test_a_tight_cluster_that_breaks_only_the_correlations_is_found(dim):
     z = normal(500, dim)

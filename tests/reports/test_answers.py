@@ -29,7 +29,7 @@ def quick(data, null="normal", **options):
 
 def test_the_answer_comes_first_and_the_details_fold_away():
     with pytest.warns(DataWarning):
-        result = quick(SKEWED[SKEWED[:, 0].argsort()])
+        result = quick(SKEWED + np.linspace(0, 3, 300)[:, None])
     answer, details = str(result).split("\n\n")
     labels = [line.split()[0] for line in answer.splitlines()[1:]]
     assert list(dict.fromkeys(labels)) == ["verdict", "finding", "size", "caution"]

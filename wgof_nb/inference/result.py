@@ -217,11 +217,14 @@ class GofResult:
 
         The gaps bound the errors for these quantities, and not for every event.
         """
-        observed = self._observed
-        if self._estimate not in (None, self._fitted):
-            observed = replace(observed, sample=self._estimate)
         own = {view.name: each for view in self._procedure.views if (each := view.quantity())}
-        return gaps_of(quantities(observed, own))
+        tested = gaps_of(quantities(self._observed, own))
+        if self._estimate in (None, self._fitted):
+            return tested
+        # Rounding biases the reported fit. That error is real, but no sign of a wrong family, so
+        # the lower end also holds for the fit that allows for the rounding.
+        shown = gaps_of(quantities(replace(self._observed, sample=self._estimate), own))
+        return {k: gap._replace(low=min(gap.low, tested[k].low)) for k, gap in shown.items()}
 
     @property
     def gap(self) -> Gap:
