@@ -133,3 +133,40 @@ def test_gof_leaves_gaps_and_outliers_until_they_are_asked_for(monkeypatch):
     for name in ("gaps_of", "outlying_rows", "blamed_outliers"):
         monkeypatch.setattr(f"wgof_nb.inference.result.{name}", pytest.fail)
     assert quick(np.random.default_rng(0).exponential(size=100), n_resamples=19).pvalue == 0.05
+
+
+@pytest.mark.parametrize("transform", [np.log1p, np.sqrt])
+def test_uneven_steps_are_no_misfit(transform):
+    x = transform(np.random.default_rng(0).exponential(5, 5000).round())
+    result = quick(x, lambda n, rng: transform(rng.exponential(5, (n, 1))), n_resamples=19)
+    assert result.pvalue > 0.05
+    assert result.gap.low == 0
+    share = stats.expon(scale=5).cdf(0.5)  # of the values that round to 0
+    assert result.gap.estimate < abs(np.mean(x == 0) - share) + stats.kstwo(5000).ppf(0.99)
+
+
+def test_tails_of_a_true_family_match_on_coarse_data():
+    for tail in quick(np.random.default_rng(0).normal(size=100_000).round()).gap.tails.values():
+        assert tail.expected == pytest.approx(100_000 * stats.norm.cdf(-2.5), rel=0.05)
+
+
+def test_a_view_counts_the_values_that_were_recorded():
+    heights = (np.random.default_rng(1).normal(170 / 2.54, 8 / 2.54, 2000).round() * 2.54).round()
+    gap = quick(heights, views={"tall": lambda x: x[:, 0] >= 188}).gaps["tall"]
+    assert gap.tails["highest 5%"].observed == np.sum(heights >= 188)
+
+
+def test_a_view_that_fails_only_on_a_rounded_point_of_the_law_has_a_gap():
+    x = np.random.default_rng(0).gamma(3, 5, 300).round()
+    gaps = quick(x, stats.gamma(3, scale=5), views={"log": lambda x: np.log(x[:, 0])}).gaps
+    assert gaps["log"].estimate == pytest.approx(gaps["x1"].estimate)
+
+
+def test_a_view_that_is_mostly_zero_has_the_same_gap_in_any_units():
+    def gap(unit):
+        x = unit * stats.t(2).rvs(2000, random_state=0).round(1)
+        views = {"excess": lambda x: np.maximum(x[:, 0] - 2.05 * unit, 0)}
+        return quick(x, stats.norm(0, unit), views=views).gaps["excess"].estimate
+
+    assert gap(1e-12) == pytest.approx(gap(1))
+    assert gap(1) > 0.04

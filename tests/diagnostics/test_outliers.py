@@ -70,3 +70,20 @@ def test_one_typing_error_is_found_among_a_million_rows():
     x = normal(1_000_000, 2)
     x[654_321, 1] = 10
     assert quick(x).outliers == [654_321]
+
+
+@pytest.mark.parametrize(
+    ("draw", "null"),
+    [
+        (lambda rng: rng.normal(size=2000), "normal"),
+        (lambda rng: rng.normal(size=(2000, 2)).round(), "normal"),
+        (lambda rng: stats.norm.ppf(Gumbel(2).sample(2000, rng)).round(), Gumbel(2)),
+    ],
+    ids=["one column", "rounded", "tied ranks"],
+)
+@pytest.mark.slow
+def test_one_row_in_twenty_has_a_misfit_above_one_in_a_large_true_sample(draw, null):
+    rng = np.random.default_rng(0)
+    shares = [np.mean(quick(draw(rng), null).misfit > 1) for _ in range(12)]
+    assert abs(np.mean(shares) - 0.05) < 4 * stats.sem(shares)
+    assert np.mean(shares) < 0.15

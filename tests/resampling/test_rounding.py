@@ -68,7 +68,8 @@ def test_only_a_given_law_stays_exact():
 
 def test_the_joint_test_keeps_its_digits_where_rounding_cannot_matter():
     found, unrecorded = (gof(ROWS.round(2), resolution=step, **QUICK) for step in ("auto", 0))
-    assert found.to_dict() == unrecorded.to_dict()
+    sizes = {"gaps": None, "gap": None}  # these compare with the law as it is recorded
+    assert found.to_dict() | sizes == unrecorded.to_dict() | sizes
     assert found.exact
 
 

@@ -7,7 +7,6 @@ __all__ = ['UNUSUAL_SHARE', 'misfit', 'telling_pairs']
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #3008176d
 from contextlib import suppress
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -27,11 +26,10 @@ _SEED = 20210320
 
 
 def _null_rows(sample: Fitted, resampler: Resampler) -> tuple[FloatArray, FloatArray]:
-    """The residuals and the costs of the rows of a few null samples."""
-    member, n = sample.member, sample.setup.n_transported
-    count = (8 if n <= 1000 else 4) * (4 if member.dim == 1 else 1)
-    setup, residuals, costs = replace(sample.setup, n=n), [], []
-    for x in resampler.few(member.source(), n, count, _SEED):
+    """The residuals and the costs of the moved rows of a few null samples."""
+    member, setup, residuals, costs = sample.member, sample.setup, [], []
+    count = (8 if setup.n_transported <= 1000 else 4) * (4 if member.dim == 1 else 1)
+    for x in resampler.few(member.source(), setup.n, count, _SEED):
         with suppress(FitError, InputError):
             problem = (null := transport(setup.fit(x))).target.problem
             costs.append(find_cells(problem, problem.solve(null.rows), detail=48).costs)

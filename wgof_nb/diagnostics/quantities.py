@@ -73,7 +73,8 @@ _FLOAT_NOISE = 1e-9  # of the range of the middle nine tenths
 
 
 def _tied_again(quantity: Quantity) -> Quantity:
-    unit = _FLOAT_NOISE * np.ptp(np.quantile(quantity.law[:4096], [0.05, 0.95])) or _FLOAT_NOISE
+    middle = np.quantile(quantity.law[:4096], [0.05, 0.95])
+    unit = _FLOAT_NOISE * (np.ptp(middle) or np.ptp(quantity.law) or np.ptp(quantity.own) or 1)
     return quantity._replace(own=np.rint(quantity.own / unit), law=np.rint(quantity.law / unit))
 
 
@@ -84,8 +85,9 @@ def quantities(observed: Observed, functions: Mapping[str, RowMap]) -> Iterator[
     for j, name in enumerate(observed.columns if tests_margins else ()):
         is_stepped = observed.grid(j) is not None
         yield Quantity(name, "the column", rows[:, j], points[:, j], is_stepped=is_stepped)
+    both = observed.given.values, observed.restorer()(observed.law_points())
     derived = [
-        Quantity(name, "your own function of the rows", function(rows), function(points))
+        Quantity(name, "your own function of the rows", function(both[0]), function(both[1]))
         for name, function in functions.items()
     ]
     derived += _of_all_columns(observed) if observed.given.dim > 1 else []

@@ -213,7 +213,11 @@ class GofResult:
         centre. `"worst direction"` is a combination of the columns, which is found on half of the
         rows and measured on the others. Those four depend on the fit, so their intervals are
         approximate. A test on ranks leaves the columns out, and the four then measure the
-        dependence alone. Rounded values are compared with the law as it would be recorded.
+        dependence alone.
+
+        Rounded values are compared with the law as it would be recorded. The estimates and the
+        counts are then those of a fit that allows for the rounding, and the intervals hold for
+        `fitted` too.
 
         The gaps bound the errors for these quantities, and not for every event.
         """
@@ -221,10 +225,13 @@ class GofResult:
         tested = gaps_of(quantities(self._observed, own))
         if self._estimate in (None, self._fitted):
             return tested
-        # Rounding biases the reported fit. That error is real, but no sign of a wrong family, so
-        # the lower end also holds for the fit that allows for the rounding.
+        # Rounding biases the reported fit, which is no sign of a wrong family. So that fit only
+        # widens the intervals.
         shown = gaps_of(quantities(replace(self._observed, sample=self._estimate), own))
-        return {k: gap._replace(low=min(gap.low, tested[k].low)) for k, gap in shown.items()}
+        return {
+            k: gap._replace(low=min(gap.low, shown[k].low), high=max(gap.high, shown[k].high))
+            for k, gap in tested.items()
+        }
 
     @property
     def gap(self) -> Gap:
@@ -233,14 +240,16 @@ class GofResult:
 
     @cached_property
     def outliers(self) -> list[Any]:
-        """The rows that lie farther out than the model allows, in the order of the data.
+        """The rows that lie farther from the others than the model allows, in the data's order.
 
         They are given by their labels in a pandas index, and otherwise by their positions from 0.
         Every row is looked at. Distances are measured from the three quarters of the rows that lie
-        closest together, so that a cluster of outliers cannot hide itself. If the model is right,
-        the list is empty for more than 95% of samples of any size. If its tails are too light, the
-        list holds the ends of the true tails. A test on ranks sees only rows that break the
-        dependence. Its first use fits up to a hundred simulated samples.
+        closest together, so that a cluster of outliers does not hide itself. That takes
+        `4 * (dim + 1)` rows; with fewer, distances are the fitted law's own, and show little.
+
+        If the model is right, the list is empty for more than 95% of samples of any size. If its
+        tails are too light, the list holds the ends of the true tails. A test on ranks sees only
+        rows that break the dependence. Its first use fits up to a hundred simulated samples.
         """
         return self._observed.given.labels(outlying_rows(self._observed))
 

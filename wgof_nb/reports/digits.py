@@ -42,4 +42,4 @@ def told_apart(first: float, second: float) -> tuple[str, str]:
 
 def pvalue_text(pvalue: float) -> str:
     """A p-value that reads 0.05 only if it is 0.05."""
-    return told_apart(pvalue, 0.05)[0]
+    return told_apart(pvalue, 0.05)[0] if pvalue else "< 1e-300"  # a formula can underflow

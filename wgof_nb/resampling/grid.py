@@ -7,11 +7,11 @@ __all__ = ['Grid', 'on_grids', 'find_grid', 'check_resolution', 'grid_of']
 
 # %% ../../nbs/api/resampling/grid.ipynb #d5a72d6a
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
+from scipy import interpolate, ndimage
 
 from ..errors import InputError, InputTypeError
 from ..inputs.values import FloatArray, as_real_array
@@ -38,6 +38,13 @@ class Grid:
         """The grid in which these increasing values lie at the middle of the numbered cells."""
         step = float(np.median(np.diff(values) / np.diff(numbers)))
         return cls(step, np.array(values, float), np.array(numbers, float))
+
+    @classmethod
+    def between(cls, values: FloatArray, numbers: FloatArray, borders: FloatArray) -> "Grid":
+        """The same, with these `borders` halfway in number between neighbouring values."""
+        halves = (numbers[1:] + numbers[:-1]) / 2
+        knots = np.sort(np.r_[values, borders]), np.sort(np.r_[numbers, halves])
+        return cls(cls.through(values, numbers).step, *knots)
 
     @property
     def is_even(self) -> bool:
@@ -88,15 +95,30 @@ def _even(values: FloatArray) -> Grid | None:
 _FEWEST_POINTS, _ALIKE = 6, 0.25  # the median logarithm of a ratio of random gaps is 1.1
 
 
-def _uneven(tied: FloatArray) -> Grid | None:
+_CROWDED = 5  # rows at a value, beside which an empty cell is no chance
+_TRIED_BORDERS = 256
+
+
+def _borders(tied: FloatArray, numbers: FloatArray) -> FloatArray:
+    gaps, shares = np.diff(tied), (np.arange(_TRIED_BORDERS) + 0.5) / _TRIED_BORDERS
+    scaled = (tied - tied[0]) / np.ptp(tied)
+    reached = interpolate.CubicSpline(scaled, numbers)(
+        scaled[:-1] + np.outer(shares, np.diff(scaled))
+    )
+    share = (reached < (numbers[1:] + numbers[:-1]) / 2).mean(axis=0)
+    return np.asarray(tied[:-1] + gaps * share.clip(0.25, 0.75))  # a spline can overshoot
+
+
+def _uneven(tied: FloatArray, counts: FloatArray) -> Grid | None:
     gaps = np.diff(tied)
     if len(tied) < _FEWEST_POINTS or np.median(abs(np.diff(np.log(gaps)))) > _ALIKE:
         return None
     cells = (gaps / ndimage.median_filter(gaps, 5, mode="mirror")).round().clip(min=1)
-    return Grid.through(tied, np.r_[0, cells.cumsum()])
+    cells[np.minimum(counts[1:], counts[:-1]) >= _CROWDED] = 1
+    return Grid.between(tied, numbers := np.r_[0, cells.cumsum()], _borders(tied, numbers))
 
 # %% ../../nbs/api/resampling/grid.ipynb #0abf6ded
-_CROWDED, _LEAST_COARSER = 5, 1.15  # rows at a value, beside which an empty cell is no chance
+_LEAST_COARSER = 1.15  # the ratio of the two steps
 
 
 def _coarser(fine: Grid, values: FloatArray, counts: FloatArray) -> Grid | None:
@@ -106,15 +128,21 @@ def _coarser(fine: Grid, values: FloatArray, counts: FloatArray) -> Grid | None:
     empty = np.ptp(fine.cells(core)) + 1 - len(core)
     if len(core) < 4 or empty < 2 or counts[middle].min() < _CROWDED:
         return None
-    step, origin = np.polyfit(numbers := np.arange(len(core)), core, 1)
+    step, origin = np.polyfit(places := np.arange(len(core)), core, 1)
     if (
         step < _LEAST_COARSER * fine.step
-        or abs(origin + step * numbers - core).max() > 0.6 * fine.step
+        or abs(origin + step * places - core).max() > 0.6 * fine.step
     ):
         return None
     step, origin = np.polyfit(np.rint((values - origin) / step), values, 1)
-    # With three points it does not count as even, since its step is only an estimate.
-    return Grid.through(origin + step * np.arange(3), np.arange(3))
+    # Each cell keeps the value that was recorded for it, which a user's view may compare exactly.
+    seen = np.rint((values - origin) / step)
+    numbers = np.unique(seen + np.array([[-1], [0], [1]]))
+    middles = origin + step * numbers
+    borders = (middles[1:] + middles[:-1]) / 2
+    order = counts.argsort()  # the commonest of a cell's values is written last
+    middles[numbers.searchsorted(seen[order])] = values[order]
+    return replace(Grid.between(middles, numbers, borders), step=float(step))
 
 # %% ../../nbs/api/resampling/grid.ipynb #81d158a7
 _COMMON, _MOST_STRANDED, _MOST_STRAYS = 4, 0.1, 0.1  # a count of rows, and two shares of them
@@ -144,7 +172,7 @@ def find_grid(column: FloatArray) -> Grid | None:
             return coarser
         if _stranded(grid, values, counts) <= _MOST_STRANDED:
             return grid
-    return (_uneven(tied) if share > 0.5 else None) or next(iter(evens), None)
+    return (_uneven(tied, counts[counts > 1]) if share > 0.5 else None) or next(iter(evens), None)
 
 # %% ../../nbs/api/resampling/grid.ipynb #73385e02
 def check_resolution(resolution: object, dim: int) -> list[float | None]:

@@ -120,12 +120,23 @@ class CustomView(View):
     def is_exact(self, setup: Setup) -> bool:
         return setup.standardizer.is_free_of_frame(setup.only_reference().law)
 
+    def _of_rounded(self, rows: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            found = np.ravel(self.function(on_grids(rows, self.grids))).astype(float)
+        # Rounding can put a row where the function does not exist, as at the logarithm of 0.
+        is_finite = np.isfinite(found)
+        return (
+            found if is_finite.all() else np.where(is_finite, found, np.ravel(self.function(rows)))
+        )
+
     def quantity(self) -> RowMap:
-        return partial(_evaluated, self.name, self.function)
+        return partial(
+            _evaluated, self.name, self._of_rounded if any(self.grids) else self.function
+        )
 
     def line(self, residuals: FloatArray) -> FloatArray:
         """The function of the rows as they would be recorded."""
-        return _evaluated(self.name, self.function, on_grids(self.restore(residuals), self.grids))
+        return self.quantity()(self.restore(residuals))
 
     def _tested(self, residuals: FloatArray) -> FloatArray:
         if self.is_spread:

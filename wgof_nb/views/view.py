@@ -55,7 +55,7 @@ class View(ABC):
         """A value, or a row of them, for each sample. None may depend on the other samples."""
 
     def quantity(self) -> RowMap | None:
-        """The function of the recorded rows whose law it tests, if there is one."""
+        """The function whose law it tests, if any. It takes rows, and records them first."""
         return None
 
     def finding(self, observed: Observed) -> Finding | None:
