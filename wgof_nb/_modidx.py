@@ -727,6 +727,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'wgof_nb/diagnostics/misfit.py'),
                                             'wgof_nb.diagnostics.misfit._null_rows': ( 'api/diagnostics/misfit.html#_null_rows',
                                                                                        'wgof_nb/diagnostics/misfit.py'),
+                                            'wgof_nb.diagnostics.misfit._ratios': ( 'api/diagnostics/misfit.html#_ratios',
+                                                                                    'wgof_nb/diagnostics/misfit.py'),
                                             'wgof_nb.diagnostics.misfit._thinness': ( 'api/diagnostics/misfit.html#_thinness',
                                                                                       'wgof_nb/diagnostics/misfit.py'),
                                             'wgof_nb.diagnostics.misfit.misfit': ( 'api/diagnostics/misfit.html#misfit',

@@ -53,6 +53,14 @@ def test_a_tight_cluster_that_breaks_only_the_correlations_is_found(dim):
     assert quick(z @ np.linalg.cholesky(0.95 + 0.05 * np.eye(dim)).T).outliers == list(range(100))
 
 
+@pytest.mark.filterwarnings("ignore:.*row before")
+def test_a_cluster_that_hides_from_the_fit_has_the_largest_misfits():
+    x = normal(75, 3)
+    x[:14] = 10 + x[:14] / 2
+    result = quick(x)
+    assert result.outliers == sorted(np.argsort(result.misfit)[-14:]) == list(range(14))
+
+
 def test_a_value_beyond_a_short_tail_is_an_outlier():
     x = np.random.default_rng(0).exponential(size=300)
     x[7] = -1  # nearer to the median than a dozen ordinary values

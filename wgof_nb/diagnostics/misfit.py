@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 from scipy.spatial import KDTree
 
+from .outliers import find_outliers
 from ..distributions.base import Distribution
 from ..errors import InputError, ModelError
 from ..families.member import FitError
@@ -20,6 +21,7 @@ from ..resampling.resampler import Resampler, draw
 from ..transport.cells import find_cells
 from ..views.batch import Fitted
 from ..views.joint import transport
+from ..views.observed import Observed
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #c213be0a
 _SEED = 20210320
@@ -64,8 +66,7 @@ def _limit(at: FloatArray, places: FloatArray, lengths: FloatArray) -> FloatArra
     return np.asarray(np.interp(at, knots, limits))
 
 
-def misfit(sample: Fitted, resampler: Resampler, costs: FloatArray) -> FloatArray:
-    """For every row, its cost over the cost that 95% of null rows at the same place stay below."""
+def _ratios(sample: Fitted, resampler: Resampler, costs: FloatArray) -> FloatArray:
     null_rows, null_costs = _null_rows(sample, resampler)
     n, p, moved = sample.setup.n, sample.setup.numerics.p, transport(sample)
     rows = np.vstack([moved.target.rows(sample.residuals), null_rows])
@@ -79,6 +80,15 @@ def misfit(sample: Fitted, resampler: Resampler, costs: FloatArray) -> FloatArra
     ratios[others] = np.maximum(borrowed, overreach[others] > 1)
     with np.errstate(over="ignore"):
         return np.asarray(((ratios * overreach) ** p).clip(max=1e100))
+
+# %% ../../nbs/api/diagnostics/misfit.ipynb #9c6b1c59
+def misfit(observed: Observed, costs: FloatArray) -> FloatArray:
+    """For every row, its cost over the cost that 95% of null rows at the same place stay below."""
+    ratios = _ratios(observed.sample, observed.resampler, costs)
+    if far := find_outliers(observed):
+        least = far.jump * np.delete(ratios, far.rows).max(initial=1)
+        ratios[far.rows] = np.maximum(ratios[far.rows], least)
+    return ratios
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #9ebef71a
 def telling_pairs(x: FloatArray, centres: FloatArray, misfits: FloatArray) -> list[tuple[int, int]]:

@@ -164,7 +164,8 @@ def in_outliers(observed: Observed, rows: NDArray[np.intp]) -> Clue:
     sentence += _named(observed.given, rows)
     if is_out.any(axis=0).sum() != 1 or not is_out.any(axis=1).all():
         distances = np.sqrt(_robust_squares(observed.sample.columns(observed.sample.residuals)))
-        finding = radius_finding(observed, sentence)._replace(mark=FarRows(rows, distances))
+        label, mark = "robust distance from the centre", FarRows(rows, distances)
+        finding = radius_finding(observed, sentence)._replace(label=label, mark=mark)
         return Clue(math.inf, frozenset(), finding)
     name = observed.columns[j := int(is_out[0].argmax())]
     sentence += (

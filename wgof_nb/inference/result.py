@@ -286,10 +286,10 @@ class GofResult:
         stay below when the null is true. So about one row in twenty is above 1 by chance, in the
         tails as in the centre. It describes the fit, and `outliers` is the test of single rows.
         The combined test moves at most 512 rows. Each other row takes the value of the nearest of
-        those, raised if it lies farther out than null samples reach. Its first use simulates a few
-        samples.
+        those, raised if it lies farther out than null samples reach. Outlying rows that stand apart
+        from all the others always come first. Its first use simulates a few samples.
         """
-        return misfit(self._fitted, self._procedure.resampler, self._cells.costs)
+        return misfit(self._observed, self._cells.costs)
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that `statistic` must exceed for a rejection at level `alpha`.

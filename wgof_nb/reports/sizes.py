@@ -33,7 +33,7 @@ def size_sentence(gaps: Mapping[str, Gap]) -> str:
     (estimate, low, high), name = _written(worst), repr(abridged(worst.name, 40))
     bound = _written(max(gaps.values(), key=lambda gap: gap.high))[2]
     covered = f"the {len(gaps)} quantities listed under gaps" if len(gaps) > 1 else name
-    if worst.low > 0:
+    if float(low) > 0:
         words = f"is about {estimate}, for {name} (95% interval {low} to {high})"
         words += f", and at most {bound} for {covered}" * (len(gaps) > 1)
     else:
