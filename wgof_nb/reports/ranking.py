@@ -34,8 +34,8 @@ _TITLE = "Candidate models, from the best fit down"
 _HEADER = ("candidate", "p-value", "gap", "95% interval", "gap of", "AIC")
 _NOTE = (
     "The gap is the fitted law's largest error in probability, among the quantities in that "
-    "candidate's gaps. Smaller is better, as it is for AIC. The first p-value is flattered by "
-    "being chosen as the largest."
+    "candidate's gaps. If its interval starts at 0, it may be chance alone. A smaller AIC is "
+    "better. The first p-value is flattered by being chosen as the largest."
 )
 
 
