@@ -23,17 +23,6 @@ def load(study: str) -> dict[str, dict]:
     return json.loads(path.read_text()) if path.exists() else {}
 
 
-def stale_note(study: str) -> str:
-    """A sentence on the stored cases that `run` would repeat, if there are any."""
-    cases = load(study).values()
-    if not (count := sum("is_stale" in case for case in cases)):
-        return ""
-    return (
-        f"\n\n**{count} of these {len(cases)} simulations are of a combined test without the axis, "
-        "pair and local views.** `make studies` repeats them with those views."
-    )
-
-
 def _timed(name: str, case: Callable[[int], dict]) -> dict:
     start = time.process_time()
     with warnings.catch_warnings(record=True, action="always") as caught:
@@ -43,8 +32,8 @@ def _timed(name: str, case: Callable[[int], dict]) -> dict:
 
 
 def run(study: str, cases: Mapping[str, Callable[[int], dict]], mapper: Callable = map) -> None:
-    """Run the cases that are missing or stale. Each is a function of a seed that its name fixes."""
-    done = {name for name, found in load(study).items() if "is_stale" not in found}
+    """Run the cases that are missing. Each is a function of a seed that its name fixes."""
+    done = load(study)
     names = [name for name in cases if name not in done]
     for name, found in zip(names, mapper(_timed, names, map(cases.get, names)), strict=True):
         stored = load(study) | {name: found}
