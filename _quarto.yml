@@ -33,6 +33,7 @@ website:
           - studies/level.ipynb
           - studies/pivot.ipynb
           - studies/copulas.ipynb
+          - studies/draws.ipynb
           - studies/findings.ipynb
           - studies/sizes.ipynb
       - section: The paper
@@ -58,6 +59,7 @@ website:
               - api/inputs/names.ipynb
               - api/inputs/sample.ipynb
               - api/inputs/adequacy.ipynb
+              - api/inputs/draws.ipynb
               - api/inputs/foreign.ipynb
               - api/inputs/vines.ipynb
               - api/inputs/arguments.ipynb
@@ -80,6 +82,8 @@ website:
               - api/transport/problem.ipynb
               - api/transport/audit.ipynb
               - api/transport/cells.ipynb
+              - api/transport/assignment.ipynb
+              - api/transport/discrete.ipynb
           - section: Copulas
             contents:
               - api/copulas/base.ipynb
@@ -102,6 +106,7 @@ website:
               - api/distributions/joint.ipynb
               - api/distributions/steering.ipynb
               - api/distributions/sampled.ipynb
+              - api/distributions/empirical.ipynb
               - api/distributions/tamed.ipynb
               - api/distributions/examination.ipynb
               - api/distributions/borrowed.ipynb
@@ -112,6 +117,8 @@ website:
               - api/resampling/resampler.ipynb
               - api/resampling/grid.ipynb
               - api/resampling/recording.ipynb
+              - api/resampling/pool.ipynb
+              - api/resampling/simulations.ipynb
           - section: Standardizers
             contents:
               - api/standardizers/base.ipynb
@@ -175,9 +182,12 @@ website:
               - api/views/sphering.ipynb
               - api/views/batch.ipynb
               - api/views/observed.ipynb
+              - api/views/drawn.ipynb
               - api/views/view.ipynb
               - api/views/kinds.ipynb
+              - api/views/moves.ipynb
               - api/views/joint.ipynb
+              - api/views/matching.ipynb
               - api/views/columns.ipynb
               - api/views/radius.ipynb
               - api/views/correlation.ipynb
@@ -185,6 +195,7 @@ website:
               - api/views/axis.ipynb
               - api/views/pair.ipynb
               - api/views/local.ipynb
+              - api/views/neighbours.ipynb
               - api/views/custom.ipynb
               - api/views/catalogue.ipynb
           - section: The procedure
@@ -196,6 +207,7 @@ website:
               - api/procedure/settling.ipynb
               - api/procedure/recorded.ipynb
               - api/procedure/judging.ipynb
+              - api/procedure/drawn.ipynb
           - section: Diagnostics
             contents:
               - api/diagnostics/clues.ipynb
@@ -245,12 +257,15 @@ website:
               - api/inference/ties.ipynb
               - api/inference/blind_spot.ipynb
               - api/inference/cautions.ipynb
+              - api/inference/pool_cautions.ipynb
               - api/inference/result.ipynb
+              - api/inference/drawn.ipynb
               - api/inference/gof.ipynb
               - api/inference/compare.ipynb
               - api/inference/normality.ipynb
           - section: Studies
             contents:
+              - api/studies/pools.ipynb
               - api/studies/contenders.ipynb
               - api/studies/rates.ipynb
               - api/studies/power.ipynb
@@ -270,6 +285,7 @@ website:
               - api/tables/schema.ipynb
               - api/tables/parquet.ipynb
               - api/tables/formats.ipynb
+          - api/cli/inputs.ipynb
           - api/cli/outputs.ipynb
           - api/cli/command.ipynb
       - contributing.ipynb

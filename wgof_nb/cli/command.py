@@ -22,13 +22,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import wgof_nb
+from .inputs import read_data, read_draws_file
 from .outputs import check_path, check_plot_path, save_csv, save_plot
 from ..errors import InputError, InputTypeError, ModelError
 from ..inputs.values import check_count
 from ..tables.columns import Table
-from ..tables.decoding import read_bytes
-from ..tables.formats import read_file
-from ..tables.layout import Format
 from ..tables.records import DELIMITERS
 
 if TYPE_CHECKING:
@@ -102,6 +100,8 @@ class _Parser(argparse.ArgumentParser):
 def _add_model_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add("--null", metavar="FAMILY", help="see `wgof families` (default: normal)")
+    pool = "a table of draws from the model, or a second sample"
+    add("--draws", action="append", default=[], metavar="FILE", help=pool)
     add("--option", type=_option, action="append", metavar="KEY=VALUE", help="a family's option")
     for key in _SHORTHANDS:
         add(f"--{key}", type=_value, metavar="VALUE", help=f"short for --option {key}=VALUE")
@@ -151,7 +151,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_test_flags(compare, "combined")
     _add_shared_flags(compare)
     example = 'a family and its options, as in normal, "t df=4" or "copula=gumbel margins=ranks"'
-    compare.add_argument("candidates", nargs="+", metavar="MODEL", help=example)
+    compare.add_argument("candidates", nargs="*", metavar="MODEL", help=example)
+    pool = "a table of draws as one more candidate; may be repeated"
+    compare.add_argument("--draws", action="append", default=[], metavar="FILE", help=pool)
     about = "set the classical normality tests side by side"
     _add_shared_flags(commands.add_parser("normality", help=about, allow_abbrev=False))
     commands.add_parser("families", help="list what is registered, and by which plugin")
@@ -192,49 +194,48 @@ def _family(name: str | None, options: dict[str, Any], dim: int) -> "Family":
     return wgof_nb.get_family(implied if name is None else name, **options)
 
 
-def _read(flags: argparse.Namespace) -> Table:
-    span = flags.lines or (None, None)
-    return read_file(
-        read_bytes(flags.file),
-        Format(flags.encoding, flags.delimiter, flags.decimal, flags.header, *span),
-        sheet=flags.sheet,
-        columns=flags.columns or (),
-        nan_policy=flags.nan_policy,
-    )
-
-
 def _models(flags: argparse.Namespace) -> dict[str, tuple[str | None, dict[str, Any]]]:
+    if flags.command == "compare" and not flags.candidates + flags.draws:
+        raise _UsageError("Name at least one MODEL, or give --draws FILE. See wgof compare --help.")
     if flags.command != "test":
         return {text: _candidate(text) for text in getattr(flags, "candidates", ())}
     if flags.table and flags.csv is None:
         raise _UsageError("--table chooses what --csv saves. Add --csv FILE.")
-    return {"": (flags.null, _family_options(flags))}
+    if flags.draws and (flags.null or _family_options(flags) or flags.draws[1:]):
+        raise _UsageError("--draws FILE is the whole model. To test several, use wgof compare.")
+    return {} if flags.draws else {"": (flags.null, _family_options(flags))}
 
 
-def _tested(flags: argparse.Namespace, table: Table, nulls: "dict[str, Family]") -> Any:
+def _tested(flags: argparse.Namespace, table: Table, nulls: dict[str, object]) -> Any:
     shared = {"n_resamples": flags.resamples, "rng": flags.seed, "nan_policy": flags.nan_policy}
     if flags.command == "normality":
         return wgof_nb.normality_tests(table.named(), **shared)
     own = ("test", "views", "bootstrap", "p", "resolution", "early_stop")
     shared |= {name: getattr(flags, name) for name in own}
     if flags.command == "test":
-        return wgof_nb.gof(table.named(), nulls[""], **shared)
+        return wgof_nb.gof(table.named(), *nulls.values(), **shared)
     return wgof_nb.compare(table.named(), nulls, **shared)
 
 
 def _run(flags: argparse.Namespace) -> None:
     check_count("--resamples", flags.resamples)
     check_count("--seed", flags.seed or 0, minimum=0)
-    models, table = _models(flags), _read(flags)
+    models, table = _models(flags), read_data(flags)
+    pools = getattr(flags, "draws", [])
     if (plot := getattr(flags, "plot", None)) is not None:
-        check_plot_path(Path(plot), flags.file)
+        check_plot_path(Path(plot), flags.file, *pools)
     if flags.csv is not None:
-        check_path("--csv", Path(flags.csv), flags.file)
+        check_path("--csv", Path(flags.csv), flags.file, *pools)
     # What a plugin prints must not end up in the JSON.
     with redirect_stdout(sys.stderr):
+        nulls: dict[str, object]
         nulls = {text: _family(*model, len(table.names)) for text, model in models.items()}
         for note in table.notes:
             _say(note)
+        for file in pools:
+            nulls[file], notes = read_draws_file(file, flags, table)
+            for note in notes:
+                _say(f"{file}: {note}")
         result = _tested(flags, table, nulls)
         text = json.dumps(result.to_dict()) if flags.json else str(result)
     print(text, flush=True)

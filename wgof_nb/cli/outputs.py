@@ -25,18 +25,18 @@ def _writing(flag: str, path: Path) -> Iterator[None]:
         raise InputError(f"Cannot write {flag} {path}: {error.strerror}.") from error
 
 
-def check_path(flag: str, path: Path, table: str) -> None:
-    """Refuse a `path` that cannot be written, or that is the `table` being tested."""
+def check_path(flag: str, path: Path, *tables: str) -> None:
+    """Refuse a `path` that cannot be written, or that is one of the `tables` being read."""
     with _writing(flag, path):
         existed = os.path.lexists(path)
-        if path.exists() and table != "-" and path.samefile(table):
+        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in tables):
             raise InputError(f"{flag} would overwrite the table. Name another file.")
         path.open("ab").close()
         if not existed:
             path.unlink()
 
 
-def check_plot_path(path: Path, table: str) -> None:
+def check_plot_path(path: Path, *tables: str) -> None:
     """The same, for a figure, whose format must be known too."""
     import matplotlib as mpl
     from matplotlib.backend_bases import FigureCanvasBase
@@ -45,7 +45,7 @@ def check_plot_path(path: Path, table: str) -> None:
     # PGF needs a TeX installation.
     formats = sorted(FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"})
     check_choice("--plot file ending", path.suffix[1:].lower(), formats)
-    check_path("--plot", path, table)
+    check_path("--plot", path, *tables)
 
 # %% ../../nbs/api/cli/outputs.ipynb #5fd98f64
 def save_plot(plot: Callable[[], object], path: Path) -> None:

@@ -67,7 +67,7 @@ def _column(restore: RowMap, j: int, residuals: FloatArray) -> FloatArray:
 
 def column_finding(observed: Observed, j: int, sentence: str = "", mark: Mark = None) -> Finding:
     """A finding that is shown by column `j`, in the data's units."""
-    return Finding(sentence, observed.columns[j], partial(_column, observed.restorer(), j), mark)
+    return Finding(sentence, observed.label(j), partial(_column, observed.restorer(), j), mark)
 
 # %% ../../nbs/api/diagnostics/clues.ipynb #0a1617eb
 def in_columns(observed: Observed, columns: Sequence[int]) -> Clue:

@@ -7,7 +7,6 @@ __all__ = ['FEWEST_ROWS', 'beside', 'in_the_dependence']
 
 # %% ../../nbs/api/diagnostics/dependence.ipynb #7f0e3038
 import math
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from scipy import stats
 
 from .clues import PLAIN, SOME, Clue, combination_finding, listed
 from ..inputs.values import FloatArray
-from ..views.batch import Fitted, Reference
+from ..views.batch import Fitted
 from ..views.correlation import correlations
 from ..views.observed import Observed, Place, signed_evidence, z_scores
 
@@ -64,12 +63,10 @@ def _z_scores(observed: Observed, sizes: NDArray[np.intp]) -> _Shares:
         ]
         return np.concatenate([*found, np.sqrt(n) * np.arctanh(r * (1 - 1e-9))], axis=None)
 
-    @cache
-    def of_law(reference: Reference) -> FloatArray:
-        return steadied(reference.scores().points.T)
+    of_law = observed.of_law(steadied)
 
     def gaps(sample: Fitted) -> FloatArray:
-        return steadied(sample.residuals) - of_law(sample.reference())
+        return np.asarray(steadied(sample.residuals) - of_law(sample))
 
     z = z_scores(observed.among_nulls(gaps), _LEAST_NOISE)
     corners, tails, r = np.split(z, np.cumsum([room.size for room in rooms]))

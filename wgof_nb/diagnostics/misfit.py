@@ -17,25 +17,23 @@ from ..distributions.base import Distribution
 from ..errors import InputError, ModelError
 from ..families.member import FitError
 from ..inputs.values import FloatArray
-from ..resampling.resampler import Resampler, draw
-from ..transport.cells import find_cells
-from ..views.batch import Fitted
-from ..views.joint import transport
+from ..resampling.resampler import draw
+from ..views.moves import TransportView
 from ..views.observed import Observed
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #c213be0a
 _SEED = 20210320
 
 
-def _null_rows(sample: Fitted, resampler: Resampler) -> tuple[FloatArray, FloatArray]:
+def _null_rows(observed: Observed, view: TransportView) -> tuple[FloatArray, FloatArray]:
     """The residuals and the costs of the moved rows of a few null samples."""
-    member, setup, residuals, costs = sample.member, sample.setup, [], []
+    member, setup, residuals, costs = observed.sample.member, observed.sample.setup, [], []
     count = (8 if setup.n_transported <= 1000 else 4) * (4 if member.dim == 1 else 1)
-    for x in resampler.few(member.source(), setup.n, count, _SEED):
+    for x in observed.resampler.few(member.source(), setup.n, count, _SEED):
         with suppress(FitError, InputError):
-            problem = (null := transport(setup.fit(x))).target.problem
-            costs.append(find_cells(problem, problem.solve(null.rows), detail=48).costs)
-            residuals.append(null.rows)
+            moves = view.moves(null := setup.fit(x))
+            costs.append(moves.cells(detail=48).costs)
+            residuals.append(moves.placed(null.residuals[moves.part]))
     if not costs:
         raise ModelError(
             f"The family {member.family.name!r} could not be fitted to its own samples, so the "
@@ -45,9 +43,11 @@ def _null_rows(sample: Fitted, resampler: Resampler) -> tuple[FloatArray, FloatA
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #864f36b8
 def _thinness(rows: FloatArray, law: Distribution) -> FloatArray:
-    cloud = KDTree(draw(law, 4096, np.random.default_rng([_SEED, 1])))
+    # A pool's draws repeat its rows.
+    cloud = KDTree(np.unique(draw(law, 4096, np.random.default_rng([_SEED, 1])), axis=0))
     blocks = np.array_split(rows, 1 + len(rows) // 2**16)
-    return np.concatenate([np.mean(cloud.query(block, k=32)[0], axis=1) for block in blocks])
+    nearest = min(32, cloud.n)
+    return np.concatenate([np.mean(cloud.query(block, nearest)[0], axis=1) for block in blocks])
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #c01a86d9
 UNUSUAL_SHARE = 0.05
@@ -66,25 +66,25 @@ def _limit(at: FloatArray, places: FloatArray, lengths: FloatArray) -> FloatArra
     return np.asarray(np.interp(at, knots, limits))
 
 
-def _ratios(sample: Fitted, resampler: Resampler, costs: FloatArray) -> FloatArray:
-    null_rows, null_costs = _null_rows(sample, resampler)
-    n, p, moved = sample.setup.n, sample.setup.numerics.p, transport(sample)
-    rows = np.vstack([moved.target.rows(sample.residuals), null_rows])
-    thinness = _thinness(rows, moved.target.law)
+def _ratios(observed: Observed, view: TransportView, costs: FloatArray) -> FloatArray:
+    sample, (null_rows, null_costs) = observed.sample, _null_rows(observed, view)
+    n, p, moved = sample.setup.n, sample.setup.numerics.p, view.moves(sample)
+    rows = np.vstack([moved.placed(sample.residuals), null_rows])
+    thinness = _thinness(rows, moved.law)
     places = rows[:, 0] if sample.setup.dim == 1 else thinness
     overreach = np.maximum(thinness[:n] / np.quantile(thinness[n:], 1 - 0.25 / len(costs)), 1)
     ratios, others = np.empty(n), np.delete(np.arange(n), moved.part)
     limit = _limit(places[moved.part], places[n:], null_costs ** (1 / p))
     ratios[moved.part] = costs ** (1 / p) / limit
-    borrowed = ratios[moved.part[KDTree(moved.rows).query(rows[others])[1]]]
+    borrowed = ratios[moved.part[KDTree(rows[moved.part]).query(rows[others])[1]]]
     ratios[others] = np.maximum(borrowed, overreach[others] > 1)
     with np.errstate(over="ignore"):
         return np.asarray(((ratios * overreach) ** p).clip(max=1e100))
 
 # %% ../../nbs/api/diagnostics/misfit.ipynb #9c6b1c59
-def misfit(observed: Observed, costs: FloatArray) -> FloatArray:
+def misfit(observed: Observed, view: TransportView, costs: FloatArray) -> FloatArray:
     """For every row, its cost over the cost that 95% of null rows at the same place stay below."""
-    ratios = _ratios(observed.sample, observed.resampler, costs)
+    ratios = _ratios(observed, view, costs)
     if far := find_outliers(observed):
         least = far.jump * np.delete(ratios, far.rows).max(initial=1)
         ratios[far.rows] = np.maximum(ratios[far.rows], least)

@@ -18,7 +18,7 @@ from .clues import PLAIN, Clue, column_finding, in_full, listed, radius_finding
 from ..inputs.sample import Sample, label_text
 from ..inputs.values import FloatArray
 from ..views.batch import Fitted, once
-from ..views.observed import FarRows, Observed, upper_evidence
+from ..views.observed import FarRows, Observed
 from ..views.scores import bounded_part, unit
 
 # %% ../../nbs/api/diagnostics/outliers.ipynb #3ea327f0
@@ -80,8 +80,13 @@ def _is_small(sample: Fitted) -> bool:
     return sample.setup.n < _FEWEST_ROWS_FOR_A_COLUMN * (sample.setup.dim + 1)
 
 
+@once
+def _squares_in_own_units(sample: Fitted) -> FloatArray:
+    return _robust_squares(sample.columns(sample.residuals))
+
+
 def _in_own_units(sample: Fitted) -> FloatArray:
-    return _remoteness(_robust_squares(sample.columns(sample.residuals)), sample.setup.dim)
+    return _remoteness(_squares_in_own_units(sample), sample.setup.dim)
 
 
 def _in_scores(sample: Fitted) -> FloatArray:
@@ -95,9 +100,7 @@ _OUTLYING = math.log(100)
 
 
 def _evidence(observed: Observed, scale: Callable[[Fitted], FloatArray]) -> FloatArray:
-    nulls = observed.among_nulls(lambda sample: np.log1p(scale(sample).max()))[1:]
-    own = np.log1p(scale(observed.sample))
-    return upper_evidence((own - nulls.mean()) / nulls.std(ddof=1).clip(min=1e-9))
+    return observed.beyond_nulls(lambda sample: np.log1p(scale(sample)))
 
 
 @once
@@ -163,7 +166,7 @@ def in_outliers(observed: Observed, rows: NDArray[np.intp]) -> Clue:
     sentence = f"{subject} far from the others, which the model does not explain: "
     sentence += _named(observed.given, rows)
     if is_out.any(axis=0).sum() != 1 or not is_out.any(axis=1).all():
-        distances = np.sqrt(_robust_squares(observed.sample.columns(observed.sample.residuals)))
+        distances = np.sqrt(_squares_in_own_units(observed.sample))
         label, mark = "robust distance from the centre", FarRows(rows, distances)
         finding = radius_finding(observed, sentence)._replace(label=label, mark=mark)
         return Clue(math.inf, frozenset(), finding)
@@ -171,7 +174,7 @@ def in_outliers(observed: Observed, rows: NDArray[np.intp]) -> Clue:
     sentence += (
         f", in {name!r}"
         if count > 1
-        else f", where {name!r} is {in_full(values[rows[0], j], others[:, j])}"
+        else f", where {observed.value_of(j)} is {in_full(values[rows[0], j], others[:, j])}"
     )
     finding = column_finding(observed, j, sentence, FarRows(rows, values[:, j]))
     return Clue(math.inf, frozenset({j}), finding)

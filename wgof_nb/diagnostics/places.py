@@ -36,9 +36,10 @@ def spike(column: FloatArray, draws: FloatArray, grid: Grid | None) -> tuple[flo
     least = np.maximum(_STANDS_OUT * neighbours, max(_FEWEST_IN_A_SPIKE, _LEAST_SHARE * n))
     for k in sorted(np.flatnonzero(counts >= least), key=lambda k: -counts[k]):
         # The true step may be coarser than the grid's, as for seconds written in minutes.
-        is_near = abs(cells(draws) - values[k]) <= np.median(np.diff(values)) / 2
+        reach = np.median(np.diff(values)) / 2 if len(values) > 1 else 0
+        is_near = abs(cells(draws) - values[k]) <= reach
         share = (is_near.sum() + 1) / (len(draws) + 1)
-        if stats.binom.sf(counts[k] - 1, n, share) < _BY_CHANCE:
+        if counts[k] > 2 * n * share and stats.binom.sf(counts[k] - 1, n, share) < _BY_CHANCE:
             end = {0: ", its smallest", len(values) - 1: ", its largest"}.get(int(k), "")
             value = in_full(column[first[k]], column)
             return column[first[k]], f"{counts[k]:,} of its {n:,} values at exactly {value}{end}"
@@ -115,12 +116,13 @@ def in_a_place(observed: Observed) -> Clue:
     subsets = [columns for size in sorted(sizes) for columns in combinations(range(dim), size)]
     box = max((box for each in subsets for box in _boxes(own, law, each)), key=lambda b: b.surprise)
     points, places, borders = observed.restorer()(both[1]), [], []
+    scored = observed.restorer()(observed.null_points())
     is_in = [np.ones(len(rows), dtype=bool) for rows in (recorded, points)]
     for j, score in zip(box.columns, box.lows, strict=True):
         scores = np.array([score, score + box.width])
-        low, high = _borders(recorded[:, j], points[:, j], scores, observed.grid(j))
+        low, high = _borders(recorded[:, j], scored[:, j], scores, observed.grid(j))
         borders.append((low, high))
-        places.append(f"{observed.columns[j]!r} is between {low:z.15g} and {high:z.15g}")
+        places.append(f"{observed.value_of(j)} is between {low:z.15g} and {high:z.15g}")
         for mask, rows in zip(is_in, (recorded, points), strict=True):
             mask &= (low <= rows[:, j]) & (rows[:, j] <= high)
     share, usual = (float(mask.mean()) for mask in is_in)

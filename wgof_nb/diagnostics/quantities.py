@@ -8,7 +8,6 @@ __all__ = ['Quantity', 'quantities']
 # %% ../../nbs/api/diagnostics/quantities.ipynb #67b14aee
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +31,7 @@ class Quantity(NamedTuple):
     law: FloatArray
     flattery: float = 0.0  # how much better it may look on the rows that the law was fitted to
     is_stepped: bool = False  # whether it is a rounded column
+    worth: float | None = None  # in independent rows, if the law's points are a sample too
 
 # %% ../../nbs/api/diagnostics/quantities.ipynb #bd719696
 def _flattery(sample: Fitted) -> float:
@@ -48,11 +48,9 @@ def _direction(observed: Observed, own: FloatArray, law: FloatArray) -> Quantity
     # Sorting first makes the halves depend on the rows alone, and not on their order.
     order = np.lexsort(observed.given.values.T)
     searched, kept = np.array_split(np.random.default_rng(_SEED).permutation(order), 2)
-    sample = observed.sample
-    setup = replace(sample.setup, n=len(searched), directions=sample.directions())
-    half = Fitted(setup, sample.rows[searched], sample.member, sample.residuals[searched])
+    half, free = observed.half(searched)
     found = combination_finding(observed, leading_weights(worst_direction(half)[1]))
-    return Quantity("worst direction", found.label, found.line(own[kept]), found.line(law))
+    return Quantity("worst direction", found.label, found.line(own[kept]), found.line(law[free]))
 
 
 def _of_all_columns(observed: Observed) -> Iterator[Quantity]:
@@ -70,25 +68,36 @@ def _of_all_columns(observed: Observed) -> Iterator[Quantity]:
 
 # %% ../../nbs/api/diagnostics/quantities.ipynb #9d51eb43
 _FLOAT_NOISE = 1e-9  # of the range of the middle nine tenths
+_POINTS_READ = 4096  # enough for that range
 
 
 def _tied_again(quantity: Quantity) -> Quantity:
-    middle = np.quantile(quantity.law[:4096], [0.05, 0.95])
+    middle = np.quantile(quantity.law[:_POINTS_READ], [0.05, 0.95])
     unit = _FLOAT_NOISE * (np.ptp(middle) or np.ptp(quantity.law) or np.ptp(quantity.own) or 1)
     return quantity._replace(own=np.rint(quantity.own / unit), law=np.rint(quantity.law / unit))
 
 
-def quantities(observed: Observed, functions: Mapping[str, RowMap]) -> Iterator[Quantity]:
-    """The columns, the users' `functions` of the rows, and those of all columns together."""
+def _all(observed: Observed, functions: Mapping[str, RowMap]) -> Iterator[Quantity]:
     rows, points = on_grids(observed.given.values, observed.grids), observed.recorded_points()
     tests_margins = observed.sample.setup.tests_margins
     for j, name in enumerate(observed.columns if tests_margins else ()):
         is_stepped = observed.grid(j) is not None
-        yield Quantity(name, "the column", rows[:, j], points[:, j], is_stepped=is_stepped)
-    both = observed.given.values, observed.restorer()(observed.law_points())
+        meaning = "the column" if name == observed.label(j) else f"the {observed.label(j)}"
+        yield Quantity(name, meaning, rows[:, j], points[:, j], is_stepped=is_stepped)
+    law = observed.restorer()(observed.law_points()) if functions else points
     derived = [
-        Quantity(name, "your own function of the rows", function(both[0]), function(both[1]))
+        Quantity(
+            name, "your own function of the rows", function(observed.given.values), function(law)
+        )
         for name, function in functions.items()
     ]
     derived += _of_all_columns(observed) if observed.given.dim > 1 else []
     yield from map(_tied_again, derived) if any(observed.grids) or not tests_margins else derived
+
+
+def quantities(observed: Observed, functions: Mapping[str, RowMap]) -> Iterator[Quantity]:
+    """The columns, the users' `functions` of the rows, and those of all columns together."""
+    for quantity in _all(observed, functions):
+        worth = observed.worth(quantity.own, quantity.law)
+        # Of a model's draws nothing is known between the steps.
+        yield quantity._replace(worth=worth, is_stepped=quantity.is_stepped and not worth)

@@ -21,6 +21,7 @@ from .sampled import Sampled, checked_draw
 from .steering import Sampler
 from .student import StudentT
 from ..errors import InputTypeError
+from ..inputs.draws import is_draws
 from ..inputs.foreign import is_from, lock_for
 
 # %% ../../nbs/api/distributions/adapters.ipynb #369fa06a
@@ -51,6 +52,11 @@ def as_unexamined_distribution(null: object) -> Distribution:
         return null
     if isinstance(null, type):
         raise InputTypeError(f"{null.__name__} is a class. Call it with its parameters.")
+    if is_draws(null):
+        raise InputTypeError(
+            "These are draws, and a law is needed here. Pass a function sample(n, rng) that makes "
+            "fresh ones. To test the draws themselves, call gof(data, draws)."
+        )
     if isinstance(null, list | tuple):
         return Independent(null)
     if is_univariate(null):

@@ -57,6 +57,7 @@ class Distribution(ABC):
     uniform_dim: int | None = None
     tail_index: float = math.inf
     _patience = 1  # divides the gain at which a search for its transport plan stops
+    _atoms: FloatArray | None = None  # all its points, in random order, if it has only so many
 
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)

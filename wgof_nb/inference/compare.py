@@ -7,10 +7,9 @@ __all__ = ['Comparison', 'compare']
 
 # %% ../../nbs/api/inference/compare.ipynb #92d3b47c
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from concurrent.futures import Executor
 from functools import partial
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast
 
 from ..errors import DataWarning, InputError, InputTypeError, ModelError, warn
@@ -18,6 +17,7 @@ from .gof import check_options, checked_views, gof
 from .result import GofResult
 from ..inputs.adequacy import check_spread
 from ..inputs.arguments import with_shared_arguments
+from ..inputs.draws import is_draws
 from ..inputs.sample import as_sample
 from ..inputs.values import Seed, quoted
 from ..plugins.lookup import as_family
@@ -94,7 +94,7 @@ class Comparison:
     def _cautions(self) -> list[str]:
         labels: dict[str, list[str]] = {}
         for label, result in self.results.items():
-            for caution in result.cautions:
+            for caution in filter(None, (*result.cautions, result._observed.note)):
                 labels.setdefault(caution, []).append(label)
         return [
             caution if len(names) == len(self.results) else f"For {quoted(names)}: {caution}"
@@ -192,6 +192,8 @@ class Comparison:
 def _label(null: object) -> str:
     if isinstance(null, str | type):
         return null if isinstance(null, str) else null.__name__
+    if is_draws(null):
+        return f"{len(cast(Sized, null)):,} draws"
     try:
         family = as_family(null)
     except (ValueError, TypeError):
@@ -200,7 +202,8 @@ def _label(null: object) -> str:
 
 
 def _labelled(candidates: object) -> dict[str, object]:
-    if isinstance(candidates, str) or not isinstance(candidates, Iterable):
+    is_one = isinstance(candidates, str) or len(getattr(candidates, "shape", ())) > 1
+    if is_one or not isinstance(candidates, Iterable):
         raise InputTypeError(
             'candidates must be a list of nulls, such as ["normal", "t"], or a dict of them.'
         )
@@ -249,7 +252,9 @@ def compare(
         candidates: A list of models, or a dict from labels to models. A model is a name from
             `list_families()`, a `Family`, a scipy law (unfrozen, to estimate its parameters) or a
             list of them, a `Distribution`, a function `sample(n, rng)`, a copula or copula class,
-            or a scikit-learn density estimator. One that cannot be tested gets a row that says why.
+            a scikit-learn density estimator, or an array or frame of draws. One that cannot be
+            tested gets a row that says why. Give pools of draws one size, since a smaller pool
+            passes more easily.
         n_resamples: The number of replicates for each candidate.
         rng: A seed or a NumPy `Generator`. With an integer, each result is the one that `gof` gives
             with that seed and these options.
@@ -283,10 +288,13 @@ def compare(
     nulls = _labelled(candidates)
     # What is wrong for every candidate is an error, and not a row for each.
     check_options(test, bootstrap, p, solver, accuracy, n_resamples, early_stop)
-    check_spread(sample := as_sample(data, nan_policy=nan_policy), full_rank=False)
+    has_draws = any(map(is_draws, nulls.values()))
+    sample = as_sample(data, nan_policy=nan_policy, is_discrete=has_draws)
+    if not has_draws:
+        check_spread(sample, full_rank=False)
     check_resolution(resolution, sample.dim)
     engine = Engine.of(rng, executor, progress)
-    seed = int(rng) if isinstance(rng, Integral) else engine.seeds.entropy[0]
+    seed = engine.shared_seed(rng)
     options: dict[str, Any] = {"test": test, "bootstrap": bootstrap, "p": p, "solver": solver}
     options |= {"accuracy": accuracy, "n_resamples": n_resamples, "early_stop": early_stop}
     options |= {

@@ -9,23 +9,26 @@ __all__ = ['WassersteinResult', 'warn_of_inaccuracy', 'wasserstein']
 import math
 from dataclasses import dataclass, field, replace
 
-from ..distributions.base import check_moment
+from ..distributions.base import Distribution, check_moment
+from ..distributions.empirical import Empirical
 from ..distributions.named import matched
 from ..errors import AccuracyWarning, warn
 from ..families.fixed import as_fixed_law
 from ..inputs.adequacy import check_dimension
 from ..inputs.arguments import with_shared_arguments
+from ..inputs.draws import is_draws, read_pool
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray
 from ..transport.audit import solve_to_tolerance
-from ..transport.budget import Numerics, check_size
+from ..transport.budget import Numerics, check_columns, check_rows_to_move
 from ..transport.cells import potential_by_row
+from ..transport.discrete import MOST_PAIRS, exact_transport
 from ..transport.problem import Problem, Solution
 
 # %% ../../nbs/api/inference/distance.ipynb #271ed669
 @dataclass(frozen=True, eq=False)
 class WassersteinResult:
-    """The distance from a sample to a law. `wasserstein` makes it; do not construct one yourself.
+    """The distance from a sample to a law, or to another sample. Only `wasserstein` makes one.
 
     Attributes:
         cost: The distance to the power `p`: the least mean cost of moving the sample onto the law.
@@ -64,7 +67,7 @@ def warn_of_inaccuracy(
         cause = f"The transport cost {size}, more than the {tolerance:.1%} that is aimed for."
         if law.tail_index < math.inf:
             cause += " The null has heavy tails." + " A smaller p helps." * (numerics.p > 1)
-        if law.uniform_dim is None:
+        if law.uniform_dim is None and not isinstance(law, Empirical):
             cause += " The null's sampler shuffles or rejects. A direct one is more accurate."
         if numerics.accuracy == "standard":
             cause += ' For a closer value, pass accuracy="high".'
@@ -79,15 +82,20 @@ def warn_of_inaccuracy(
 def wasserstein(
     data: object, null: object, *, p: float = 2, solver: str = "auto", accuracy: str = "standard"
 ) -> WassersteinResult:
-    """The Wasserstein distance from the rows of `data` to a fully specified law.
+    """The Wasserstein distance from the rows of `data` to a law, or to a second sample.
 
     Each row has the mass `1 / n`. The distance to the power `p` is the least mean cost of spreading
     that mass into the law. Nothing is fitted or standardized, and there is no p-value.
 
+    Between two samples the distance is exact, if they have one column or if their numbers of rows
+    multiply to at most 25 million. Beyond that it is computed as for a law, so pass the smaller
+    sample as `data`.
+
     Args:
         null: The law: a `Distribution`, a frozen scipy law such as `stats.norm(0, 2)`, a list of
             frozen laws for independent columns, or a function `sample(n, rng)` that returns `n`
-            rows. If it draws a frame and the data have named columns too, they are matched by name.
+            rows. Or a second sample, as an array or a frame with any number of rows. If both sides
+            have named columns, they are matched by name.
 
     Returns:
         A `WassersteinResult`, with the `distance`, its power `p` as `cost`, and a bound on the
@@ -96,8 +104,8 @@ def wasserstein(
     Raises:
         InputError: The data have missing or infinite values, too many rows or over 64 columns; an
             option is out of range; or the law has another dimension or no moment of order `p`.
-        InputTypeError: `null` is not a fully specified law, or a column holds something other than
-            real numbers.
+        InputTypeError: `null` is neither a fully specified law nor a sample, or a column holds
+            something other than real numbers.
         ModelError: The law's sampler fails, or returns something other than finite rows.
 
     Warns:
@@ -111,13 +119,23 @@ def wasserstein(
         >>> found = wasserstein([0.25, 0.75], stats.uniform(), p=1)
         >>> round(found.distance, 3)
         0.125
+        >>> wasserstein([[0, 0], [1, 0]], [[0, 2], [1, 2]]).distance
+        2.0
     """
     numerics = replace(Numerics.checked(p, solver, accuracy), is_bounded=False)
-    sample, law = as_sample(data), as_fixed_law("null", null)
+    if is_draws(null):
+        other = read_pool(null, sample := as_sample(data, is_discrete=True))
+        if sample.dim == 1 or sample.n * len(other) <= MOST_PAIRS:
+            cost, potential = exact_transport(sample.values, other, numerics.p)
+            return WassersteinResult(cost, cost ** (1 / numerics.p), 0.0, numerics.p, potential)
+        law: Distribution = Empirical(other)
+    else:
+        sample, law = as_sample(data), as_fixed_law("null", null)
     check_dimension(sample, law.dim)
     if sample.is_named:
         law = matched(law, sample.columns)
-    check_size(sample.n, sample.dim)
+    check_columns(sample.n, sample.dim)
+    check_rows_to_move(sample.n, sample.dim)
     check_moment(law, numerics.p)
     limit = 2 if sample.n > 2000 else 16 if law.uniform_dim else 4
     problem, solution, error = solve_to_tolerance(law, sample.values, numerics, limit, strict=True)

@@ -20,9 +20,11 @@ from ..families.member import checked_source, estimate
 from ..families.named import matched_by_name
 from .cautions import cautions_after, cautions_before
 from .distance import warn_of_inaccuracy
+from .drawn import refuse_calibration, run_on_draws
 from .result import GofResult
 from ..inputs.adequacy import check_dimension, check_rows, check_spread
 from ..inputs.arguments import with_shared_arguments
+from ..inputs.draws import is_draws, read_draws
 from ..inputs.sample import Sample, as_sample
 from ..inputs.values import FloatArray, Seed, check_choice, check_count
 from ..plugins.lookup import as_family
@@ -35,6 +37,7 @@ from wgof_nb.procedure.builder import (
     with_effort,
     with_views,
 )
+from ..procedure.drawn import Plan
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.pivot import BOOTSTRAPS
 from ..procedure.recorded import Recording, recording
@@ -46,6 +49,7 @@ from ..views.batch import Fitted
 from ..views.catalogue import TESTS
 from ..views.custom import RowFunction, check_view
 from ..views.joint import Transport, transport
+from ..views.observed import Observed
 
 # %% ../../nbs/api/inference/gof.ipynb #b675fa55
 def _is_singular(family: Family, sample: Sample) -> bool:
@@ -97,7 +101,7 @@ def _check_accuracy(found: Transport) -> None:
     problem, solution = found.target.problem, found.solution
     allowed = _SURELY_ABOVE * problem.numerics.tolerance_for(problem.law) * solution.cost
     if solution.shortfall or (
-        found.rough_error().is_doubtful(problem, allowed) and found.error().likely > allowed
+        found.error(quick=True).is_doubtful(problem, allowed) and found.error().likely > allowed
     ):
         warn_of_inaccuracy(problem, solution, found.error().likely, "The p-value stays valid.")
 
@@ -111,8 +115,8 @@ def run(given: Sample, recorded: Recording, fitted: Fitted, null: Null, seeds: S
     if not (is_stored and outcome.converged):
         _check_accuracy(transport(fitted))
     cautions += cautions_after(given, recorded, procedure, verdict, seeds.branch(0))
-    facts = null.procedure, recorded, fitted, verdict, cautions
-    return GofResult(given, *facts, calibrated=is_stored)
+    observed = Observed(fitted, given, procedure.resampler, recorded.grids)
+    return GofResult(observed, null.procedure, recorded, verdict, cautions, calibrated=is_stored)
 
 # %% ../../nbs/api/inference/gof.ipynb #b31d98b5
 @with_shared_arguments
@@ -201,6 +205,12 @@ def gof(
         "'total' is shifted upwards from the model"
     """
     numerics, enough = check_options(test, bootstrap, p, solver, accuracy, n_resamples, early_stop)
+    if is_draws(null):
+        refuse_calibration(calibration)
+        given, draws = read_draws(data, null, nan_policy=nan_policy)
+        choices = check_resolution(resolution, given.dim), checked_views(views, given.values)
+        plan = Plan(test, numerics, *choices, int(n_resamples), enough)
+        return run_on_draws(given, draws, plan, Engine.of(rng, executor, progress))
     given, family = as_sample(data, nan_policy=nan_policy), as_family(null)
     check_dimension(given, null_dimension(family, given.dim))
     purpose = f"to test this null in {given.dim} dimension(s)"

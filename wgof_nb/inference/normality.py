@@ -11,7 +11,6 @@ import textwrap
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from functools import partial
-from numbers import Integral
 from typing import Any
 
 from ..classical.base import ClassicalResult
@@ -152,7 +151,7 @@ def normality_tests(
         0.01
     """
     x, engine = checked_rows(data, nan_policy), Engine.of(rng, executor, progress)
-    seed = int(rng) if isinstance(rng, Integral) else engine.seeds.entropy[0]
+    seed = engine.shared_seed(rng)
     count, pairs = check_count("n_resamples", n_resamples), math.comb(len(x), 2)
     options: dict[str, Any] = {"rng": seed, "executor": executor, "progress": progress}
     found = {

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import numpy as np
 
 from ..diagnostics.findings import blamed_outliers, explain, least_fitting
-from ..diagnostics.gaps import Gap, gaps_of
+from ..diagnostics.gaps import Gap, gaps_of, widened
 from ..diagnostics.information import aic
 from ..diagnostics.misfit import misfit
 from ..diagnostics.outliers import outlying_rows
@@ -22,7 +22,7 @@ from ..diagnostics.quantities import quantities
 from ..distributions.base import Distribution
 from ..distributions.tamed import Tamed
 from ..errors import InputError
-from ..inputs.sample import Sample, label_text
+from ..inputs.sample import label_text
 from ..inputs.values import FloatArray, check_choice
 from ..procedure.judging import Verdict
 from ..procedure.procedure import Procedure
@@ -39,10 +39,7 @@ from wgof_nb.reports.summary import (
 )
 from ..simulation.pvalues import critical_value
 from ..standardizers.base import Params
-from ..transport.cells import Cells, find_cells
-from ..transport.quadrature import weighted_points
-from ..views.batch import Fitted
-from ..views.joint import transport
+from ..transport.cells import Cells
 from ..views.observed import Finding, Observed
 from ..views.view import View
 
@@ -116,26 +113,26 @@ class GofResult:
 
     def __init__(
         self,
-        sample: Sample,
+        observed: Observed,
         procedure: Procedure,
         recorded: Recording,
-        fitted: Fitted,
         verdict: Verdict,
         cautions: Sequence[str],
         *,
         calibrated: bool,
     ) -> None:
-        self._procedure, self._fitted, self._verdict = procedure, fitted, verdict
+        sample, fitted = observed.given, observed.sample
+        self._observed, self._procedure, self._verdict = observed, procedure, verdict
         family, standardizer = fitted.member.family, fitted.setup.standardizer
-        self._transport, self._rows = transport(fitted), standardizer.as_tested(sample.values)
-        self._observed = Observed(fitted, sample, procedure.resampler, recorded.grids)
+        self._fitted, self._rows = fitted, standardizer.as_tested(sample.values)
+        self._transport = procedure.joint.moves(fitted)
         self.statistic: float = verdict.statistic
         self.pvalue: float = verdict.pvalue.value
         self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
         self.null_distribution: FloatArray = verdict.replicates
         self.stopped_early, self.calibrated = verdict.stopped_early, calibrated
         is_matched = not recorded.is_unmatched(procedure)
-        self.test, self.method = procedure.test, family.method
+        self.test, self.method = procedure.test, procedure.resampler.method or family.method
         self.exact = procedure.is_exact and is_matched
         self.bootstrap = None if family.exact else procedure.bootstrap
         self.ties = standardizer.ties(sample.values)
@@ -148,7 +145,7 @@ class GofResult:
         self._estimate = as_usually_fitted(fitted, self._rows)
         shown = self._estimate or fitted
         self.params: Params = shown.member.params()
-        self.fitted: Distribution = standardizer.restored(shown.reference().law, shown.member.frame)
+        self.fitted: Distribution = observed.model(shown)
 
     @property
     def statistic_error(self) -> float:
@@ -228,10 +225,7 @@ class GofResult:
         # Rounding biases the reported fit, which is no sign of a wrong family. So that fit only
         # widens the intervals.
         shown = gaps_of(quantities(replace(self._observed, sample=self._estimate), own))
-        return {
-            k: gap._replace(low=min(gap.low, shown[k].low), high=max(gap.high, shown[k].high))
-            for k, gap in tested.items()
-        }
+        return widened(tested, shown)
 
     @property
     def gap(self) -> Gap:
@@ -267,7 +261,7 @@ class GofResult:
 
     @cached_property
     def _cells(self) -> Cells:
-        return find_cells(self._transport.target.problem, self._transport.solution)
+        return self._transport.cells()
 
     @property
     def contributions(self) -> FloatArray:
@@ -289,7 +283,7 @@ class GofResult:
         those, raised if it lies farther out than null samples reach. Outlying rows that stand apart
         from all the others always come first. Its first use simulates a few samples.
         """
-        return misfit(self._observed, self._cells.costs)
+        return misfit(self._observed, self._procedure.joint, self._cells.costs)
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that `statistic` must exceed for a rejection at level `alpha`.
@@ -432,24 +426,21 @@ class GofResult:
     def _plan(self) -> "Plan":
         from wgof_nb.reports.transport import Plan
 
-        def restore(rows: FloatArray) -> FloatArray:
-            return self._fitted.member.frame.restore(self._transport.target.residuals(rows))
-
-        points, weights = weighted_points(self._transport.target.law, 2**15, 0, deep=False)
+        observed, restore = self._observed, self._fitted.member.frame.restore
         moves = self._rows, self.misfit, self._transport.part, restore(self._cells.centres)
-        names = tuple(map(self._fitted.setup.standardizer.label, self.columns))
-        return Plan(self._observed.given, names, *moves, restore(points), weights)
+        names = map(self._fitted.setup.standardizer.label, map(observed.label, range(self.dim)))
+        return Plan(observed.given, tuple(names), *moves, restore(observed.law_points()))
 
     def _summary(self) -> Summary:
         family = self._fitted.member.family
-        facts = {name: getattr(self, name) for name in Summary._fields[2:]}
-        return Summary(family.name, family.options, **facts)
+        facts = {name: getattr(self, name) for name in Summary._fields[3:]}
+        return Summary(family.name, family.options, self._observed.note, **facts)
 
     def _details(self) -> Details:
         looks_at = {view.name: view.looks_at for view in self._procedure.views}
-        if isinstance(self._transport.target.law, Tamed):
+        if isinstance(self._transport.law, Tamed):
             looks_at["joint"] += ", with the heavy tails drawn in"
-        error = self._transport.rough_error().likely if len(looks_at) == 1 else None
+        error = self._transport.error(quick=True).likely if len(looks_at) == 1 else None
         return Details(self.gaps, looks_at, error)
 
     def __repr__(self) -> str:

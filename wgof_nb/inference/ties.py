@@ -95,8 +95,7 @@ def small_pool(sample: Sample, draws: FloatArray) -> str | None:
     return (
         f"The null's sampler repeats its rows, as if it drew from a pool of about "
         f"{float(f'{size:.2g}'):,.0f}. The test takes that pool for the true law, so the p-value "
-        f"is too small. Use fresh draws, or a pool of {_SMALLEST_POOL * sample.n:,} rows or more, "
-        "or pass the pool itself to a two-sample test."
+        "is too small. Pass the pool itself, as in gof(data, draws), which allows for its size."
     )
 
 # %% ../../nbs/api/inference/ties.ipynb #eeecd8e8

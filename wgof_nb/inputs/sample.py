@@ -58,7 +58,7 @@ def label_text(label: object) -> str:
     return str(label).removesuffix(" 00:00:00")
 
 # %% ../../nbs/api/inputs/sample.ipynb #cdd05581
-def _as_array(data: Any) -> NDArray[Any]:
+def _as_array(data: Any, what: str) -> NDArray[Any]:
     if isinstance(data, np.ndarray):
         return data if np.ma.isMaskedArray(data) else np.asarray(data)
     is_list = isinstance(data, list | tuple)
@@ -68,7 +68,7 @@ def _as_array(data: Any) -> NDArray[Any]:
         array = np.asarray(data)
     except ValueError as error:
         raise InputError(
-            "data is ragged: its rows differ in length. Give every row one number for each "
+            f"{what} is ragged: its rows differ in length. Give every row one number for each "
             "variable, with NaN where a value is missing."
         ) from error
     # NumPy gives a mixed list one common type, which hides the cell that is at fault.
@@ -79,7 +79,7 @@ def _as_array(data: Any) -> NDArray[Any]:
     return array
 
 
-def _split_columns(data: Any) -> list[tuple[str, NDArray[Any]]]:
+def _split_columns(data: Any, what: str) -> list[tuple[str, NDArray[Any]]]:
     if type(data).__name__.endswith("GroupBy"):
         raise InputTypeError(
             "data is a set of groups, and a test takes one sample. Pass each group's measurements "
@@ -90,7 +90,7 @@ def _split_columns(data: Any) -> list[tuple[str, NDArray[Any]]]:
         return [(str(name), column.to_numpy()) for name, column in data.items()]
     if hasattr(data, "get_columns"):  # polars
         return [(column.name, column.to_numpy()) for column in data.get_columns()]
-    array = _as_array(data)
+    array = _as_array(data, what)
     if array.ndim == 0:
         raise InputTypeError(
             "data must be an array, a list of rows, or a pandas or polars frame, "
@@ -162,34 +162,40 @@ def _locate(flagged: NDArray[np.bool_], columns: tuple[str, ...]) -> str:
 _NO_OPTION: Any = object()
 
 
-def as_sample(data: object, *, nan_policy: str = _NO_OPTION) -> Sample:
+def as_sample(
+    data: object, *, nan_policy: str = _NO_OPTION, what: str = "data", is_discrete: bool = False
+) -> Sample:
     """Read an array, a list of rows, or a pandas or polars frame or series.
 
     A caller that has no `nan_policy` of its own gives none, so that no message advises it.
+    Messages call the table `what`. If it `is_discrete`, or may be, true and false count as 1 and 0.
     """
     remedy = "Drop the incomplete rows first, as a pandas frame's dropna() does."
     if nan_policy is not _NO_OPTION:
         check_choice("nan_policy", nan_policy, ("raise", "omit"))
         remedy = 'Pass nan_policy="omit" to drop incomplete rows.'
-    table = _split_columns(data)
+    table = [
+        (name, cells.astype(float) if is_discrete and cells.dtype == bool else cells)
+        for name, cells in _split_columns(data, what)
+    ]
     if not table or not len(table[0][1]):
         raise InputError(
-            "data is empty. Pass a row for each observation, with at least one column."
+            f"{what} is empty. Pass a row for each observation, with at least one column."
         )
     columns = tuple(name for name, _ in table)
     values = np.column_stack([_read_column(name, cells) for name, cells in table])
     if (infinite := np.isinf(values)).any():
         raise InputError(
-            f"data has an infinite value {_locate(infinite, columns)}. Correct or remove such "
+            f"{what} has an infinite value {_locate(infinite, columns)}. Correct or remove such "
             "rows; a logarithm of zero or a division by zero is the usual cause."
         )
     missing = np.isnan(values)
     if missing.any() and nan_policy != "omit":
-        raise InputError(f"data has a missing value (NaN) {_locate(missing, columns)}. {remedy}")
+        raise InputError(f"{what} has a missing value (NaN) {_locate(missing, columns)}. {remedy}")
     rows = np.flatnonzero(~missing.any(axis=1))
     if not rows.size:
         raise InputError(
-            "Every row has a missing value, so no data is left. Leave out the column with the "
+            f"Every row has a missing value, so no {what} is left. Leave out the column with the "
             f"most gaps, {columns[missing.sum(axis=0).argmax()]!r}."
         )
     epsilon = np.array([_precision(cells) for _, cells in table])

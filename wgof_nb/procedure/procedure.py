@@ -9,7 +9,7 @@ __all__ = ['Outcome', 'Procedure']
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from ..inputs.values import FloatArray
 from ..resampling.resampler import Resampler
 from ..standardizers.base import Params
 from ..views.batch import Batch, Fitted, Setup
-from ..views.joint import transport
+from ..views.moves import Moves, TransportView
 from ..views.view import View
 
 # %% ../../nbs/api/procedure/procedure.ipynb #9b026020
@@ -35,11 +35,10 @@ class Outcome(NamedTuple):
     second_level: "Outcome | None" = None  # that of a replicate of this one
 
 
-def _outcome(sample: Fitted, values: list[float]) -> Outcome:
-    moved, shape = transport(sample), sample.member.shape
-    law, problem = sample.reference().law, moved.target.problem
-    volume = (law._log_volume() or problem.log_volume()) if shape else None
-    return Outcome(tuple(values), shape, volume, not moved.solution.shortfall)
+def _outcome(sample: Fitted, moves: Moves, values: list[float]) -> Outcome:
+    shape = sample.member.shape
+    volume = (sample.reference().law._log_volume() or moves.log_volume()) if shape else None
+    return Outcome(tuple(values), shape, volume, moves.converged)
 
 # %% ../../nbs/api/procedure/procedure.ipynb #ba57fa48
 def _attempted(
@@ -79,6 +78,11 @@ class Procedure:
         return [view for view in self.views for _ in view.weights(self.setup)]
 
     @property
+    def joint(self) -> TransportView:
+        """The view that comes first in every test."""
+        return cast(TransportView, self.views[0])
+
+    @property
     def is_joint(self) -> bool:
         """Whether the joint view is the only built-in one."""
         return not any(view.is_built_in for view in self.views[1:])
@@ -96,7 +100,8 @@ class Procedure:
 
     def measure(self, samples: list[Fitted]) -> list[Outcome]:
         """The outcome of each sample, or an error."""
-        return list(map(_outcome, samples, self.values(samples).tolist()))
+        values = self.values(samples).tolist()
+        return list(map(_outcome, samples, map(self.joint.moves, samples), values))
 
     def fit_each(self, samples: FloatArray) -> list[Any]:
         """For each sample of a batch, its fit or the outcome of its failure."""

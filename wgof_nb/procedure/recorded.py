@@ -61,7 +61,7 @@ class Recording(NamedTuple):
     @property
     def steps(self) -> tuple[float, ...]:
         """For each column, the step of the cells that its values were spread over."""
-        grids = getattr(self.resampler, "grids", [None] * self.rows.shape[1])
+        grids = getattr(self.resampler, "grids", ()) or [None] * self.rows.shape[1]
         return tuple(float(f"{grid.step:.7g}") if grid else 0.0 for grid in grids)
 
     def origin(self, fitted: Fitted) -> Member:
@@ -123,7 +123,7 @@ _MISLED = 0.05  # a difference in a column's distribution function
 
 def as_usually_fitted(tested: Fitted, x: FloatArray) -> Fitted | None:
     """The fit to the recorded rows `x`, unless it fails or is far from the `tested` rows' fit."""
-    if np.array_equal(tested.rows, x):
+    if np.array_equal(tested.rows, x) or not tested.member.params():
         return tested
     with suppress(ModelError):
         usual = tested.setup.fit(x)

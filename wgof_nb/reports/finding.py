@@ -39,7 +39,7 @@ def _draw_quantiles(ax: Axes, observed: Observed, finding: Finding) -> None:
     ax.fill_between(usual, low, high, color=USUAL, alpha=0.18, lw=0, label="95% of null samples")
     ax.plot(usual, usual, color="0.6", linewidth=1, label="perfect fit")
     dots(ax, np.column_stack([usual, line]), 12, zorder=3)
-    finish(ax, _title(finding), "quantile of the fitted law", wrapped(finding.label, 38, 4))
+    finish(ax, _title(finding), f"quantile of {observed.null_law}", wrapped(finding.label, 38, 4))
 
 # %% ../../nbs/api/reports/finding.ipynb #6e42e29f
 def _draw_far_rows(ax: Axes, observed: Observed, finding: Finding, mark: FarRows) -> None:
@@ -93,14 +93,14 @@ def _draw_place(ax: Axes, observed: Observed, finding: Finding, mark: Place) -> 
         mark.columns[:2],
         observed.law_points(),
     )
-    names, borders = [wrapped(observed.columns[j], 38) for j in pair], mark.borders
+    names, borders = [wrapped(observed.label(j), 38) for j in pair], mark.borders
     if mark.is_by_rank:
         own, law = _rank_scores(own), _rank_scores(observed.sample.columns(points).T[:, pair])
         borders = None if borders is None else special.ndtri(borders)
         names = [f"percentile of {name}" for name in names]
     else:
         law = observed.restorer()(points)[:, pair]
-    shade_law(ax, law, np.full(len(law), 1 / len(law)))
+    shade_law(ax, law)
     shown = own[thinned(len(own), MOST_DOTS)]
     dots(ax, shown, size := dot_size(len(shown)))
     if borders is not None:

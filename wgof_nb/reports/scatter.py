@@ -23,18 +23,23 @@ from .ticks import set_readable_ticks
 
 # %% ../../nbs/api/reports/scatter.ipynb #b3601dca
 _MASSES = (0.95, 0.8, 0.5)
+_FEWEST_FOR_SHADES = 4000  # fewer points would give blotches, and are drawn as they are
 
 
-def shade_law(ax: Axes, points: FloatArray, weights: FloatArray) -> None:
+def shade_law(ax: Axes, points: FloatArray) -> None:
     """Shade the regions that hold these masses of a law in two columns."""
+    if len(points) < _FEWEST_FOR_SHADES:
+        style = {"c": "0.75", "marker": "s", "zorder": 0, "label": "draw from the model"}
+        dots(ax, points, dot_size(len(points)), **style)
+        return
     low, centre, high = np.quantile(points, [0.02, 0.5, 0.98], axis=0)
     scaled = (points - centre) / (high - low)
     core = ((low <= points) & (points <= high)).all(axis=1)
-    root = np.linalg.cholesky(np.cov(scaled[core].T, aweights=weights[core]) + 1e-12 * np.eye(2))
+    root = np.linalg.cholesky(np.cov(scaled[core].T) + 1e-12 * np.eye(2))
     z = np.arcsinh(np.linalg.solve(root, scaled.T) / 2)
     window = np.quantile(z, [0.001, 0.999], axis=1).T + np.array([-0.2, 0.2])
-    counts, *edges = np.histogram2d(z[0], z[1], 96, window, weights=weights)
-    mass = gaussian_filter(counts, 2, mode="constant")
+    counts, *edges = np.histogram2d(z[0], z[1], 96, window)
+    mass = gaussian_filter(counts / len(points), 2, mode="constant")
     nodes = np.stack(np.meshgrid(*((e[1:] + e[:-1]) / 2 for e in edges), indexing="ij"), axis=-1)
     density = mass / np.cosh(nodes).prod(axis=-1)
     order = np.argsort(-density, axis=None)

@@ -50,6 +50,7 @@ class Summary(NamedTuple):
 
     null: str
     options: Mapping[str, Any]
+    note: str
     test: str
     method: str
     exact: bool
@@ -145,6 +146,7 @@ def _answer(result: Summary, gaps: Mapping[str, Gap]) -> _Lines:
         *(("finding", finding) for finding in findings_of(result)),
         ("size", size_sentence(gaps)),
         *(("caution", caution) for caution in result.cautions),
+        *[("note", result.note)] * bool(result.note),
     ]
 
 # %% ../../nbs/api/reports/summary.ipynb #121307e6
@@ -193,6 +195,7 @@ def _statistic(result: Summary, details: Details) -> tuple[str, str | Table]:
         rows = [(name, pvalue, details.looks_at[name]) for name, pvalue in pvalues.items()]
         return "views", Table(rows, ("", "adjusted p-value", "looks at"), numeric=[1])
     error = f"numerical error about {number(float(f'{details.error:.1g}'))}"
+    error = error if details.error else "between paired rows, in whitened normal scores"
     return "statistic", f"{distance_name(result.p)} {number(result.statistic)} ({error})"
 
 

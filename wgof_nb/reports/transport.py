@@ -37,7 +37,6 @@ class Plan(NamedTuple):
     moved: NDArray[np.intp]
     centres: FloatArray  # one for each row that is moved
     law_points: FloatArray
-    law_weights: FloatArray
 
 # %% ../../nbs/api/reports/transport.ipynb #312d67a2
 _ALWAYS_DRAWN = 20
@@ -64,7 +63,7 @@ def draw_moves(ax: Axes, plan: Plan, pair: tuple[int, int]) -> None:
     x, worst = plan.values[:, pair], np.argsort(plan.misfit[plan.moved])[-_ALWAYS_DRAWN:]
     shown = thinned(len(plan.moved), _MOST_ARROWS, worst)
     starts, ends = x[plan.moved[shown]], plan.centres[shown][:, pair]
-    shade_law(ax, plan.law_points[:, pair], plan.law_weights)
+    shade_law(ax, plan.law_points[:, pair])
     ax.quiver(
         *starts.T,
         *(ends - starts).T,
@@ -91,10 +90,8 @@ def draw_quantiles(ax: Axes, plan: Plan) -> None:
     """Draw one variable against the centres of its cells."""
     centres, n = plan.centres, len(plan.values)
     if len(plan.moved) < n:
-        order = plan.law_points[:, 0].argsort()
-        weights, ranks = plan.law_weights[order], plan.values.argsort(axis=0).argsort(axis=0)
-        levels = weights.cumsum() - weights / 2
-        centres = np.interp((ranks + 0.5) / n, levels, plan.law_points[order, 0])
+        points, ranks = np.sort(plan.law_points[:, 0]), plan.values.argsort(axis=0).argsort(axis=0)
+        centres = np.interp((ranks + 0.5) / n, (np.arange(len(points)) + 0.5) / len(points), points)
     ends = [centres.min(), centres.max()]
     ax.plot(ends, ends, color="0.6", linewidth=1, zorder=0, label="perfect fit")
     _draw_rows(ax, plan, np.hstack([centres, plan.values]))

@@ -6,6 +6,7 @@
 __all__ = ['draw', 'Resampler']
 
 # %% ../../nbs/api/resampling/resampler.ipynb #427aa0eb
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -25,6 +26,8 @@ class Resampler:
     """Makes replicates. This one draws them from the fitted law, and changes nothing."""
 
     is_exact = True  # whether replicates of the true law are exchangeable with the data
+    most: float = math.inf  # the number of different replicates that it can make
+    method: str | None = None  # the kind of test, if the family does not settle that
 
     def replicate(
         self, law: Distribution, n: int, number: int, rng: np.random.Generator

@@ -14,6 +14,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from numbers import Integral
 from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -136,6 +137,10 @@ class Engine(NamedTuple):
         return cls(
             Seeds.of(rng), executor, progress.item() if isinstance(progress, np.bool_) else progress
         )
+
+    def shared_seed(self, rng: object) -> int:
+        """One seed for several tests: the user's `rng` itself, if that is an integer."""
+        return int(rng) if isinstance(rng, Integral) else self.seeds.entropy[0]
 
     def branch(self, key: int) -> "Engine":
         """The same engine, on independent seeds."""

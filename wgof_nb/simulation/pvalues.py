@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..inputs.values import FloatArray, check_level
 
 # %% ../../nbs/api/simulation/pvalues.ipynb #c233f0ec
-def binomial_interval(successes: int, trials: int) -> tuple[float, float]:
+def binomial_interval(successes: float, trials: float) -> tuple[float, float]:
     """Clopper and Pearson's 95% interval for a probability."""
     failures = trials - successes
     low = special.betaincinv(successes, failures + 1, 0.025) if successes else 0.0

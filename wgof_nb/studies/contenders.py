@@ -29,9 +29,11 @@ from wgof_nb.errors import (
     warn,
 )
 from ..families.family import Family
-from ..families.member import checked_source, estimate
+from ..families.member import Member, checked_source, estimate
+from ..inference.drawn import refuse_calibration
 from ..inputs.values import FloatArray
 from ..procedure.builder import build, with_effort, with_views
+from ..procedure.drawn import Plan
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.procedure import Outcome, Procedure
 from ..procedure.recorded import HARMLESS, UNCALIBRATED_ROUNDING, recording
@@ -41,6 +43,7 @@ from ..simulation.engine import Engine
 from ..simulation.pvalues import critical_rank
 from ..simulation.replicates import one_by_one
 from ..standardizers.base import Params, Removes
+from .pools import pool_pvalue
 from ..transport.budget import Numerics
 from ..views.custom import RowFunction
 
@@ -62,6 +65,7 @@ class Study(NamedTuple):
     p: float = 2.0
     resolution: object = "auto"
     views: Mapping[str, RowFunction] | None = None
+    n_draws: int = 0  # in each sample's pool, if the null is known only by those
 
     @property
     def dim(self) -> int:
@@ -178,7 +182,21 @@ def _wasserstein(study: Study, test: str, p: float, calibration: Calibration | N
     return Contender(partial(one_by_one, partial(own_pvalue, template, steps)), np.array, None)
 
 # %% ../../nbs/api/studies/contenders.ipynb #2bad9ce0
+def _against_pools(study: Study, test: str, p: float, calibration: Calibration | None) -> Contender:
+    refuse_calibration(calibration)
+    law = Member.standard(study.family, {}, study.dim).reference()
+    enough = critical_rank(study.alpha, count := study.count(199)) + 1 + _SPARE
+    steps = check_resolution(study.resolution, study.dim)
+    plan = Plan(test, Numerics(p), steps, study.views or {}, count, enough)
+    pvalue = partial(
+        pool_pvalue, law, study.n_draws, plan, Engine(study.engine.seeds, is_in_turn=True)
+    )
+    return Contender(partial(one_by_one, pvalue), np.array, None)
+
+
 def _rival(study: Study, name: str) -> Contender:
+    if study.n_draws:
+        raise InputError(f'{name} cannot test a pool of draws. Use tests=["combined", "w2"].')
     setup = build(family := study.family, study.n, study.dim, "joint", study.bootstrap).setup
     law = setup.only_reference().law if family.method == "simple" else None
     may_be_normal = family.exact and Removes.CORRELATION in setup.standardizer.removes
@@ -205,8 +223,9 @@ def prepare(study: Study, names: Sequence[str], calibrations: object) -> dict[st
             "calibrations may hold one calibration for p=1 and one for p=2, and one for the "
             f"combined test with p={study.p:g}. For another order, pass power the same p."
         )
+    contender = _against_pools if study.n_draws else _wasserstein
     return {
-        name: _wasserstein(study, *ours[name], made.get(ours[name]))
+        name: contender(study, *ours[name], made.get(ours[name]))
         if name in ours
         else _rival(study, name)
         for name in names

@@ -26,6 +26,7 @@ from ..families.fixed import as_fixed_law
 from ..families.named import matched_by_name
 from ..inference.gof import checked_views
 from ..inputs.arguments import with_shared_arguments
+from ..inputs.draws import is_draws
 from ..inputs.sample import as_sample
 from wgof_nb.inputs.values import (
     FloatArray,
@@ -43,6 +44,7 @@ from ..resampling.resampler import draw
 from ..simulation.engine import Engine
 from ..simulation.replicates import Chain, Replicates
 from .contenders import CONTENDERS, Study, prepare
+from .pools import source_of_pools
 from .rates import PowerResult
 
 # %% ../../nbs/api/studies/power.ipynb #e7424c38
@@ -92,6 +94,7 @@ def power(
     alternative: object,
     *,
     n: int,
+    n_draws: int | None = None,
     tests: str | Iterable[str] = ("w2",),
     views: Views = None,
     p: float | None = None,
@@ -117,6 +120,10 @@ def power(
             `sample(n, rng)` that returns `n` rows. For a power curve, a dict from numbers to such
             laws; for a table, a dict from names to them.
         n: The number of rows in each sample.
+        n_draws: To study `gof(data, draws)`: the size of the pool. Each sample is tested against
+            so many fresh draws from `null`, which must then be fully specified. If `null` is itself
+            a pool, each meets so many of its rows, and by default all, so the rate is the one for
+            those very draws.
         tests: One name or several. `"w1"` and `"w2"` are the joint test of `gof` with `p=1` and
             `p=2`, and `"combined"` is its combined test. For normality there are also
             `"henze_zirkler"`, `"royston"`, `"mardia"` (skewness), `"mardia_kurtosis"`, `"energy"`
@@ -132,8 +139,8 @@ def power(
         n_resamples: The number of replicates, which are samples simulated under the null. By
             default all samples share 1,999. If the null distribution depends on one estimated
             number, they share 499 at each of up to seven values of it. If it depends on several, or
-            on ties or rounding, or if `views` meet a family that standardizes or ranks the data,
-            each sample gets up to 199 of its own.
+            on ties, rounding or a pool, or if `views` meet a family that standardizes or ranks the
+            data, each sample gets up to 199 of its own.
         calibrations: Null distributions from `calibrate` to use in place of new replicates, at most
             one for each of `"w1"`, `"w2"` and `"combined"`.
 
@@ -163,14 +170,18 @@ def power(
         True
     """
     p = None if p is None else check_order(p)
-    family, (at, laws), names = as_family(null), _as_laws(alternative), _as_names(tests, p)
+    (at, laws), names = _as_laws(alternative), _as_names(tests, p)
+    if is_draws(null) or n_draws is not None:
+        family, n_draws = source_of_pools(null, n_draws, laws[0])
+    else:
+        family = as_family(null)
     n, n_samples = check_count("n", n), check_count("n_samples", n_samples)
     if n_resamples is not None:
         n_resamples = check_count("n_resamples", n_resamples)
     family, laws = _in_one_order(family, laws, n, is_calibrated=bool(calibrations))
     engine = Engine.of(rng, executor, progress)
     functions = checked_views(views, draw(laws[0], n, np.random.default_rng(0)))
-    options = bootstrap, p or 2.0, resolution, functions
+    options = bootstrap, p or 2.0, resolution, functions, n_draws or 0
     study = Study(family, laws, n, check_level(alpha), n_resamples, engine, *options)
     contenders = prepare(study, names, calibrations)
 

@@ -101,7 +101,9 @@ def _even_sobol(dim: int, size: int) -> FloatArray:
 
 
 def even_points(law: Law, size: int) -> FloatArray:
-    """`size` points of equal weight. Any first power of two of them also stand for the law."""
+    """Up to `size` points of equal weight. Any first power of two also stand for the law."""
+    if (atoms := getattr(law, "_atoms", None)) is not None:
+        return np.asarray(atoms[:size])
     if law.uniform_dim is not None:
         with suppress(NoMapError):
             return _rows(law, law.from_uniforms, _even_sobol(law.uniform_dim, size))

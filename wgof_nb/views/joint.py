@@ -19,12 +19,13 @@ from ..inputs.values import FloatArray
 from ..resampling.resampler import draw
 from ..standardizers.base import Frame, RowMap
 from ..transport.audit import Audit, audit
+from ..transport.cells import Cells, find_cells
 from ..transport.problem import Placed, Problem, Solution
 from ..transport.quadrature import even_points
 from ..transport.sites import Indices
 from .batch import Batch, Fitted, Reference, Setup, once
+from .moves import Moves, TransportView
 from .scores import bounded_part
-from .view import View
 
 # %% ../../nbs/api/views/joint.ipynb #f65eed4d
 class Target(NamedTuple):
@@ -66,26 +67,39 @@ def target(reference: Reference) -> Target:
         law = Tamed(law, 2 * numerics.p, even_points(law, _TAMING_POINTS))
     return Target(law, units, Problem(law, setup.n_transported, numerics))
 
-# %% ../../nbs/api/views/joint.ipynb #afc2b87a
+# %% ../../nbs/api/views/joint.ipynb #021df4c1
 @dataclass(eq=False)
-class Transport:
+class Transport(Moves):
     """A sample's transport to its fitted law."""
 
     target: Target
-    part: Indices  # the rows that are moved
-    rows: FloatArray  # those rows, in the target's units
-    placed: Placed
+    part: Indices
+    sites: Placed
     solution: Solution = field(init=False)  # once the joint view has seen the sample
+    _errors: dict[bool, Audit] = field(default_factory=dict)
 
-    @once
-    def error(self) -> Audit:
-        """The solution's error, which takes several more solves to estimate."""
-        return audit(self.target.problem, self.solution)
+    def take(self, solution: Solution) -> None:
+        """Keep the solver's answer."""
+        self.solution, self.cost, self.converged = solution, solution.cost, not solution.shortfall
 
-    @once
-    def rough_error(self) -> Audit:
-        """The same, for a third of the work."""
-        return audit(self.target.problem, self.solution, quick=True)
+    @property
+    def law(self) -> Distribution:
+        return self.target.law
+
+    def placed(self, residuals: FloatArray) -> FloatArray:
+        return self.target.rows(residuals)
+
+    def cells(self, detail: int = 256) -> Cells:
+        costs, centres = find_cells(self.target.problem, self.solution, detail)
+        return Cells(costs, self.target.residuals(centres))
+
+    def error(self, quick: bool = False) -> Audit:
+        if quick not in self._errors:  # it takes several more solves
+            self._errors[quick] = audit(self.target.problem, self.solution, quick=quick)
+        return self._errors[quick]
+
+    def log_volume(self) -> float:
+        return self.target.problem.log_volume()
 
 
 @once
@@ -93,7 +107,7 @@ def transport(sample: Fitted) -> Transport:
     """The sample, placed beside its law."""
     goal = target(sample.reference())
     part = bounded_part(rows := goal.rows(sample.residuals), sample.setup.n_transported)
-    return Transport(goal, part, rows[part], goal.problem.place(rows[part]))
+    return Transport(goal, part, goal.problem.place(rows[part]))
 
 # %% ../../nbs/api/views/joint.ipynb #9500abc4
 _SEED, _PILOT_ROWS = 20210324, 1024
@@ -110,20 +124,23 @@ def _rounding_effect(sample: Fitted, rounded: RowMap) -> float:
     share = (cost / (cost + spacing**2)) ** (dim / 2) if cost else 0
     return float(share and n * cost / variances.sum() * share)
 
-# %% ../../nbs/api/views/joint.ipynb #a7181032
-class JointView(View):
-    name, looks_at = "joint", "all columns at once, by optimal transport"
+# %% ../../nbs/api/views/joint.ipynb #4ad641e2
+class JointView(TransportView):
     weight, weight_on_ranks = (2,), (20,)
-    floor = 0  # a cost is positive, and may be in the data's units
 
     def rounding_effect(self, sample: Fitted, rounded: RowMap) -> float:
         return _rounding_effect(sample, rounded)
 
     def values(self, batch: Batch) -> FloatArray:
         moves = list(map(transport, batch.samples))
-        for (problem, _), run in groupby(moves, lambda m: (m.target.problem, m.placed.zoom)):
+        for (problem, _), run in groupby(moves, lambda m: (m.target.problem, m.sites.zoom)):
             alike = list(run)
-            solutions = problem.solve_each([move.placed for move in alike])
+            solutions = problem.solve_each([move.sites for move in alike])
             for move, solution in zip(alike, solutions, strict=True):
-                move.solution = solution
-        return np.array([move.solution.cost for move in moves])
+                move.take(solution)
+        return np.array([move.cost for move in moves])
+
+    def moves(self, sample: Fitted) -> Transport:
+        if not hasattr(found := transport(sample), "solution"):
+            self.values(Batch([sample]))
+        return found

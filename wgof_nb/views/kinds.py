@@ -6,7 +6,6 @@
 __all__ = ['UNCLEAR', 'kind_of_fault']
 
 # %% ../../nbs/api/views/kinds.ipynb #b22cad47
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from scipy import special
 
 from ..inputs.values import FloatArray
 from ..standardizers.base import RowMap
-from .batch import Fitted, Reference
+from .batch import Fitted
 from .observed import Observed, z_scores
 from .scores import order_statistics
 
@@ -52,13 +51,11 @@ _FIXED_BY_THE_FIT = 0.6  # the null samples' spread, over the error that each of
 def _differences(observed: Observed, line: RowMap) -> tuple[FloatArray, FloatArray]:
     """Each of the four, and its z-score."""
 
-    @cache
-    def of_law(reference: Reference) -> FloatArray:
-        return _Summary.of(line(reference.scores().points.T)).values
+    of_law = observed.of_law(lambda points: _Summary.of(line(points)).values)
 
     def measure(sample: Fitted) -> FloatArray:
         own = _Summary.of(line(sample.residuals))
-        return np.array([own.values - of_law(sample.reference()), own.errors])
+        return np.array([own.values - of_law(sample), own.errors])
 
     gaps, errors = observed.among_nulls(measure).swapaxes(0, 1)
     is_free = gaps[1:].std(axis=0) > _FIXED_BY_THE_FIT * np.median(errors[1:], axis=0)
@@ -135,7 +132,8 @@ def kind_of_fault(observed: Observed, line: RowMap, searched: int = 0) -> str:
     least = np.where(abs(z) == abs(z).max(), _CLEAR, _CLEAR_BESIDE_ANOTHER)
     shift, width, skew, tails = abs(z) * (z**2 >= least**2 + searched)
     shifted = f"shifted {'upwards' if z[0] > 0 else 'downwards'} from the model"
-    if (dip := _dip(own, law)) ** 2 >= _CLEAR_DIP**2 + searched:
+    noise = np.sqrt(len(own) / (observed.worth(own, law) or len(own)))
+    if (dip := _dip(own, law) / noise) ** 2 >= _CLEAR_DIP**2 + searched:
         shape = "more clustered than the model"
     elif skew and (not tails or abs(gaps[2]) > abs(gaps[3])):
         shape = _skew_words(z, own, law, reach)

@@ -16,6 +16,12 @@ from ..inputs.values import FloatArray
 _FAR = 4  # a row is drawn in once its squared length nears this multiple of the usual one
 _RIDGE = 1e-6  # lets fewer rows than columns be whitened
 TINY = 1e-12  # values are compared by their logarithms, so none may be zero
+_MOST_FOR_TRIPLES = 64  # columns
+
+
+def _triples(y: FloatArray) -> FloatArray:
+    products = [(y * y[..., i : i + 1, :]) @ y.mT / y.shape[-1] for i in range(y.shape[-2])]
+    return np.stack(products, axis=-3).reshape(*y.shape[:-1], -1)
 
 
 class Moments(NamedTuple):
@@ -34,8 +40,7 @@ class Moments(NamedTuple):
         near = y / np.sqrt(1 + squares / (_FAR * dim))
         near -= near.mean(axis=-1, keepdims=True)
         near = np.linalg.inv(np.linalg.cholesky(near @ near.mT / n + _RIDGE * np.eye(dim))) @ near
-        products = [(near * near[..., i : i + 1, :]) @ near.mT / n for i in range(dim)]
-        third = np.stack(products, axis=-3).reshape(*y.shape[:-1], -1)
+        third = _triples(near) if dim <= _MOST_FOR_TRIPLES else near @ (near * near).mT / n
         square = np.maximum(squares.mean(axis=(-2, -1)), TINY)
         kurtosis = np.maximum(np.vecdot(squares, squares)[..., 0] / n / square**2, TINY)
         return cls(square, kurtosis, (y @ squares.mT)[..., 0] / n, (y * squares) @ y.mT / n, third)
@@ -44,7 +49,7 @@ class Moments(NamedTuple):
     def normal(cls, dim: int) -> "Moments":
         """Those of the standard normal law."""
         square, kurtosis = np.array([dim, 1 + 2 / dim])
-        third = np.zeros((dim, dim**2))
+        third = np.zeros((dim, dim**2 if dim <= _MOST_FOR_TRIPLES else dim))
         return cls(square, kurtosis, np.zeros(dim), (dim + 2) * np.eye(dim), third)
 
     def against(self, law: "Moments") -> "Moments":

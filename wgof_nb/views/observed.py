@@ -9,12 +9,14 @@ __all__ = ['Mark', 'Place', 'FarRows', 'Finding', 'Observed', 'z_scores', 'signe
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ..distributions.base import Distribution
 from ..errors import InputError, ModelError
 from ..families.family import Family
 from ..families.member import FitError
@@ -71,9 +73,20 @@ class Observed:
     resampler: Resampler
     grids: Sequence[Grid | None] = ()  # those of the rounding, if it was looked for
 
+    null_law = "the fitted law"  # that of the null samples, in words
+    note = ""  # what every summary must say
+
     @property
     def columns(self) -> Sequence[str]:
         return self.given.columns
+
+    def label(self, j: int) -> str:
+        """What an axis calls the values of column `j`."""
+        return self.columns[j]
+
+    def value_of(self, j: int) -> str:
+        """What a sentence calls one of them."""
+        return repr(self.columns[j])
 
     def grid(self, j: int) -> Grid | None:
         return self.grids[j] if self.grids else None
@@ -90,6 +103,10 @@ class Observed:
         return (
             points if len(points) >= _FEWEST_POINTS else even_points(reference.law, _FEWEST_POINTS)
         )
+
+    def null_points(self) -> FloatArray:
+        """Those of the law that null samples and normal scores come from."""
+        return self.law_points()
 
     @once
     def recorded_points(self) -> FloatArray:
@@ -118,6 +135,31 @@ class Observed:
                 "samples, so there is no finding. Check it with wgof_nb.plugins.check_family."
             )
         return np.array(found)
+
+    def of_law(self, function: Callable[[FloatArray], Any]) -> Callable[[Fitted], Any]:
+        """`function` of the points that a sample, or any null sample, is to be compared with."""
+        found = cache(lambda reference: function(reference.scores().points.T))
+        return lambda sample: found(sample.reference())
+
+    def beyond_nulls(self, measure: Callable[[Fitted], FloatArray]) -> FloatArray:
+        """For each row, the evidence that its `measure` is larger than any in a null sample."""
+        nulls = self.among_nulls(lambda sample: measure(sample).max())[1:]
+        spread = nulls.std(ddof=1).clip(min=1e-9)
+        return upper_evidence((measure(self.sample) - nulls.mean()) / spread)
+
+    def model(self, shown: Fitted) -> Distribution:
+        """The law that a result shows for this fit."""
+        return shown.setup.standardizer.restored(shown.reference().law, shown.member.frame)
+
+    def worth(self, own: FloatArray, law: FloatArray) -> float | None:
+        """The independent rows that a quantity's values are worth, if `law` is a sample too."""
+        return None
+
+    def half(self, rows: NDArray[np.intp]) -> tuple[Fitted, Any]:
+        """Some rows under the fit to all, and an index of the law's points that they leave free."""
+        sample = self.sample
+        setup = replace(sample.setup, n=len(rows), directions=sample.directions())
+        return Fitted(setup, sample.rows[rows], sample.member, sample.residuals[rows]), slice(None)
 
     def without(self, rows: NDArray[np.intp]) -> "Observed":
         """The other rows, fitted again."""
