@@ -176,6 +176,43 @@ def view_costs(name: str, dim: int, n: int, n_resamples: int, rounds: int) -> di
     return dict(zip(("with", "without"), np.median(turns, axis=0), strict=True))
 
 
+def _times(test: Callable[[int], object]) -> dict:
+    test(19)
+    run = timed(test, DEFAULT_REPLICATES)
+    return {"wall": run.wall, "cpu": run.cpu}
+
+
+def _two_normal_samples():
+    import numpy as np
+
+    return np.random.default_rng(0).normal(size=(2, 500, 10))
+
+
+def two_samples(test: str) -> dict:
+    from wgof_nb import gof
+
+    x, y = _two_normal_samples()
+    return _times(lambda count: gof(x, y, test=test, n_resamples=count, rng=0))
+
+
+def hyppo_mmd() -> dict:
+    """By permutation on both cores, and not by its chi-square approximation."""
+    from hyppo.ksample import MMD
+
+    x, y = _two_normal_samples()
+    found = _times(lambda count: MMD().test(x, y, reps=count, workers=2, auto=False))
+    return found | {"version": version("hyppo")}
+
+
+def large_pool(test: str, m: int) -> dict:
+    """2,000 rows in the plane against `m` draws or, with none, against the normal family."""
+    from wgof_nb import gof
+
+    law = _standard_normal(2)
+    x, null = law.sample(2000, 0), law.sample(m, 1) if m else "normal"
+    return _times(lambda count: gof(x, null, test=test, n_resamples=count, rng=0))
+
+
 def bare_import() -> dict:
     return {"seconds": sum(timed(import_module, name).cpu for name in ("jax", "scipy.stats"))}
 

@@ -105,6 +105,19 @@ def views(measure: Measure) -> list[dict]:
     ]
 
 
+def draws(measure: Measure) -> list[dict]:
+    python = os.environ.get("HYPPO_PYTHON", sys.executable)
+    works = {test: partial(measure, jobs.two_samples, test=test) for test in VERDICTS}
+    if subprocess.run([python, "-c", "import hyppo"], capture_output=True).returncode:
+        print(f"hyppo is left out: {python} cannot import it. Set HYPPO_PYTHON to one that can.")
+    else:
+        works["hyppo"] = partial(measure, jobs.hyppo_mmd, python=python)
+    works["normality"] = partial(measure, jobs.large_pool, test="combined", m=0)
+    for test in VERDICTS:
+        works[f"pool: {test}"] = partial(measure, jobs.large_pool, test=test, m=1_000_000)
+    return [work(cores=2) | {"name": name} for _ in range(TURNS) for name, work in works.items()]
+
+
 def reuse(measure: Measure) -> list[dict]:
     return [measure(jobs.calibrated_and_plotted)]
 
@@ -124,7 +137,7 @@ def tables(measure: Measure) -> list[dict]:
     return [measure(reading, n_rows=100_000)]
 
 
-_ALL = verdicts, start, statistics, solves, cores, families, views, reuse, printing, tables
+_ALL = verdicts, start, statistics, solves, cores, families, views, draws, reuse, printing, tables
 PARTS = {part.__name__: part for part in _ALL}
 
 if __name__ == "__main__":

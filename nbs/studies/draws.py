@@ -21,7 +21,7 @@ RIVALS_PERMUTATIONS, OUR_REPLICATES = 999, 199
 
 def _signs(n: int, rng: np.random.Generator) -> np.ndarray:
     """The data's split of two samples of `n` rows, and then the permuted ones."""
-    signs = np.tile(np.repeat([1.0, -1.0], n), (1 + RIVALS_PERMUTATIONS, 1))
+    signs = np.tile(np.repeat(np.float32([1, -1]), n), (1 + RIVALS_PERMUTATIONS, 1))
     signs[1:] = rng.permuted(signs[1:], axis=1)
     return signs
 
@@ -45,7 +45,7 @@ def aggregated_mmd(rows: np.ndarray, signs: np.ndarray) -> float:
         for width in np.geomspace(np.quantile(apart, 0.01) / 2, 2 * apart.max(), 10):
             kernel = np.exp(-((distances / width) ** power) / power) - np.eye(len(rows))
             kernel[abs(kernel) < 1e-30] = 0  # subnormal numbers are slow
-            statistics.append(np.vecdot(signs @ kernel, signs))
+            statistics.append(np.vecdot(signs @ kernel.astype(np.float32), signs))
     ranks = stats.rankdata(-np.array(statistics), method="max", axis=1).min(axis=0)
     return float(np.mean(ranks <= ranks[0]))
 
@@ -141,7 +141,7 @@ def levels(pair: Pair, samples: int, seed: int) -> dict:
 
 
 if __name__ == "__main__":
-    sizes = dict.fromkeys(CLUSTERS | PUBLISHED, 200) | dict.fromkeys(FURTHER, 100)
+    sizes = dict.fromkeys(PUBLISHED | CLUSTERS, 200) | dict.fromkeys(FURTHER, 100)
     cases = CLUSTERS | PUBLISHED | FURTHER
     studies = {
         "draws_level": {name: partial(levels, pair, 400) for name, pair in TRUE_MODELS.items()},

@@ -318,3 +318,51 @@ def test_a_table_that_cannot_be_saved_is_refused_before_the_test(wgof, flags, me
     assert status
     assert not out
     assert message in error
+
+
+@pytest.fixture
+def draws():
+    pool = pd.DataFrame(np.random.default_rng(2).normal(size=(300, 2)), columns=["mass", "Größe"])
+    pool.to_csv("d.csv", index=False)
+    pool.to_parquet("d.parquet")
+    (pool + 1).iloc[:, ::-1].to_csv("bare.txt", index=False, header=False)
+    return pool
+
+
+@pytest.mark.parametrize("file", ["d.csv", "d.parquet"])
+def test_a_file_of_draws_is_matched_by_name(wgof, draws, file):
+    status, out, err = wgof("test", "t.csv", "--draws", file, "--json", *QUICK)
+    assert (status, json.loads(out)) == (0, gof(FRAME, draws, n_resamples=19, rng=3).to_dict())
+    assert f"{file}: Using 300 rows of 'mass', 'Größe'." in err
+    out = wgof("test", "t.csv", "--draws", file, "--columns", "3", "--json", *QUICK)[1]
+    assert (
+        json.loads(out)["statistic"] == gof(FRAME["mass"], draws["mass"], n_resamples=1).statistic
+    )
+
+
+def test_compare_takes_several_files_of_draws(wgof, draws):
+    out = wgof("compare", "t.csv", "--draws", "bare.txt", "--draws", "d.csv", "--json", *QUICK)[1]
+    assert [row["label"] for row in json.loads(out)["table"]] == ["d.csv", "bare.txt"]
+
+
+@pytest.mark.parametrize(
+    "arguments", [["t.csv", "--seed", "3", "normal"], ["t.csv", "normal", "--seed", "3"]]
+)
+def test_models_may_come_after_the_flags(wgof, arguments):
+    assert wgof("compare", "--resamples", "1", *arguments)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["test", "t.csv", "--draws", "d.csv", "--null", "t"], "the whole model"),
+        (["test", "t.csv", "--draws", "none.csv"], "In --draws none.csv"),
+        (["test", "t.csv", "--draws", "t.csv"], "the data's own file"),
+        (["test", "t.csv", "--draws", "d.csv", "--csv", "d.csv"], "would overwrite"),
+        (["compare", "t.csv"], "at least one MODEL"),
+    ],
+)
+def test_mistakes_with_draws(wgof, draws, arguments, words):
+    status, out, err = wgof(*arguments)
+    assert (status > 0, out) == (True, "")
+    assert words in err[-1]

@@ -151,7 +151,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_test_flags(compare, "combined")
     _add_shared_flags(compare)
     example = 'a family and its options, as in normal, "t df=4" or "copula=gumbel margins=ranks"'
-    compare.add_argument("candidates", nargs="*", metavar="MODEL", help=example)
+    models = compare.add_argument("candidates", nargs="+", metavar="MODEL", help=example)
+    # With nargs="*", a flag after FILE would end the list before it began.
+    models.required, models.default = False, []
     pool = "a table of draws as one more candidate; may be repeated"
     compare.add_argument("--draws", action="append", default=[], metavar="FILE", help=pool)
     about = "set the classical normality tests side by side"

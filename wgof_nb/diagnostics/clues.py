@@ -22,9 +22,11 @@ from ..views.columns import column_distances
 from ..views.directions import worst_direction
 from ..views.kinds import kind_of_fault
 from wgof_nb.views.observed import (
+    MOST_CATEGORIES,
     Finding,
     Mark,
     Observed,
+    Place,
     signed_evidence,
     upper_evidence,
     z_scores,
@@ -70,6 +72,15 @@ def column_finding(observed: Observed, j: int, sentence: str = "", mark: Mark = 
     return Finding(sentence, observed.label(j), partial(_column, observed.restorer(), j), mark)
 
 # %% ../../nbs/api/diagnostics/clues.ipynb #0a1617eb
+def _category(observed: Observed, j: int) -> Place | None:
+    """Where a column has too few values for a Q-Q plot, the one that is most in excess."""
+    own, law = observed.given.values[:, j], observed.restorer()(observed.law_points())[:, j]
+    if len(values := np.unique(law)) > MOST_CATEGORIES:
+        return None
+    excess = [np.isclose(own, value).mean() - np.mean(law == value) for value in values]
+    return Place([j], np.full((1, 2), values[np.argmax(excess)]))
+
+
 def in_columns(observed: Observed, columns: Sequence[int]) -> Clue:
     """The faults of these columns, of which the first is the worst."""
     alike: dict[str, list[str]] = {}
@@ -79,7 +90,9 @@ def in_columns(observed: Observed, columns: Sequence[int]) -> Clue:
     parts = (
         f"{listed(names)} {'are' if names[1:] else 'is'} {kind}" for kind, names in alike.items()
     )
-    finding = column_finding(observed, columns[0], "; ".join(parts))
+    finding = column_finding(
+        observed, columns[0], "; ".join(parts), _category(observed, columns[0])
+    )
     return Clue(float(column_evidence(observed)[columns[0]]), frozenset(columns), finding)
 
 # %% ../../nbs/api/diagnostics/clues.ipynb #6e7d2201

@@ -7,7 +7,6 @@ __all__ = ['outlying_rows', 'Outliers', 'find_outliers', 'in_outliers']
 
 # %% ../../nbs/api/diagnostics/outliers.ipynb #392b63d9
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -99,18 +98,14 @@ def _in_scores(sample: Fitted) -> FloatArray:
 _OUTLYING = math.log(100)
 
 
-def _evidence(observed: Observed, scale: Callable[[Fitted], FloatArray]) -> FloatArray:
-    return observed.beyond_nulls(lambda sample: np.log1p(scale(sample)))
-
-
 @once
 def _evidence_in_own_units(observed: Observed) -> FloatArray:
-    return _evidence(observed, _in_own_units)
+    return observed.beyond_nulls(_in_own_units)
 
 
 def outlying_rows(observed: Observed) -> NDArray[np.intp]:
     """The positions of the outliers among the tested rows."""
-    is_outlying = _evidence(observed, _in_scores) >= _OUTLYING
+    is_outlying = observed.beyond_nulls(_in_scores) >= _OUTLYING
     if not _is_small(observed.sample):
         is_outlying |= _evidence_in_own_units(observed) >= _OUTLYING
     return np.flatnonzero(is_outlying)

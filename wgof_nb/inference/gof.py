@@ -145,15 +145,31 @@ def gof(
     The same is done to many *replicates*: samples of the same size, drawn from the fitted law. The
     p-value is the share of replicates that fit at least as badly as the data.
 
+    A model can also be given by what it draws. A *pool* is an array or a frame of shape `(m, d)`
+    with independent draws, or a second sample. The replicates are then random splits of the data
+    and the pool together. *Simulations* are `k` whole data sets, with shape `(k, n, d)` or, for one
+    column, `(k, n)`. Their rows may differ in law and depend on each other. Each value is scored
+    among its own simulations, and each set is a replicate. If the model was fitted to these data,
+    either p-value is too large. Draws may be discrete. They may have 256 columns and 50 million
+    numbers, and `bootstrap`, `solver` and `accuracy` have no effect on them.
+
     Args:
-        n_resamples: The number of replicates. The smallest possible p-value is
-            `1 / (n_resamples + 1)`.
+        null: The model. A *family* has parameters, which are estimated: a name from
+            `list_families()`, a `Family` (see `get_family` and `parametric_family`), an unfrozen
+            scipy law such as `stats.gamma` or a list of them, or a scikit-learn density estimator.
+            A *fully specified law* has none: a `Distribution`, a frozen scipy law such as
+            `stats.norm(0, 2)`, a list of frozen laws for independent columns, or a function
+            `sample(n, rng)` that returns `n` rows. A copula, or a copula class to fit, is tested on
+            the ranks of the columns. An array or a frame is a pool or simulations; where both sides
+            name their columns, they are matched by name.
+        n_resamples: The number of replicates, which is at most the number of any simulations. The
+            smallest possible p-value is `1 / (n_resamples + 1)`.
         rng: A seed or a NumPy `Generator`, to make the replicates repeatable. The fit and the
             data's distance do not depend on it.
         calibration: Replicates that `calibrate` made earlier, for the same null, number of rows and
             columns, `test`, `p`, `solver` and `accuracy`. Nothing is then simulated for the
             p-value, `n_resamples` and `early_stop` have no effect, and the bootstrap is the
-            calibration's own. It cannot be used with `views`.
+            calibration's own. It cannot be used with `views`, or with draws.
 
     Returns:
         A `GofResult`, with `pvalue`, `statistic`, the estimates in `params` and the findings in
@@ -162,8 +178,9 @@ def gof(
     Raises:
         InputError: The data have missing or infinite values, constant or collinear columns, too few
             or too many rows, or over 64 columns; an option is out of range; the null has another
-            dimension or, in the joint test, no moment of order `p`; or the calibration does not
-            suit this test.
+            dimension or, in the joint test, no moment of order `p`; the calibration does not suit
+            this test; or draws have the wrong shape or a missing value, or are fewer than 19
+            simulations.
         InputTypeError: An argument is the wrong kind of object, or a column holds something other
             than real numbers.
         ModelError: The family cannot be fitted to the data or to over a tenth of the replicates, or
@@ -172,8 +189,8 @@ def gof(
     Warns:
         DataWarning: Something other than the model may decide the result: censored values,
             dependent rows, a column of row numbers, columns on very different scales, or a "fully
-            specified" null that was fitted to these data. Also if the joint test passes data that
-            the combined test would plainly reject.
+            specified" null that was fitted to these data, or draws that copy them. Also if the
+            joint test passes data that the combined test would plainly reject.
         AccuracyWarning: The distance is less accurate than was asked for, which leaves the p-value
             valid; or the calibration's grid is too coarse at the data's estimate.
         ModelWarning: Some replicates could not be fitted, or the family's sampler or estimator
@@ -203,6 +220,13 @@ def gof(
         >>> result = gof(x, [stats.norm(), stats.norm()], views=views, n_resamples=99, rng=0)
         >>> result.views["total"].finding
         "'total' is shifted upwards from the model"
+
+        Test a model by its draws.
+
+        >>> draws = stats.norm.rvs(size=(1000, 2), random_state=1)
+        >>> result = gof(x, draws, n_resamples=99, rng=0)
+        >>> result.pvalue, result.method
+        (0.01, 'permutation')
     """
     numerics, enough = check_options(test, bootstrap, p, solver, accuracy, n_resamples, early_stop)
     if is_draws(null):

@@ -67,18 +67,21 @@ class GofResult:
             replicates would give.
         statistic (float): Large values speak against the null. For the joint test it is the
             Wasserstein distance to the power `p`, measured after standardizing if the family
-            estimates locations or scales. With several `views` it pools their evidence, and then
-            depends on the number of replicates, so report the p-value instead.
+            estimates locations or scales. Against draws it is the mean cost of pairing rows, in
+            whitened normal scores and in blocks of up to 256. With several `views` it pools their
+            evidence, and then depends on the number of replicates, so report the p-value instead.
         null_distribution (ndarray): The statistic of each replicate; infinite for one that failed.
         params (dict): The estimated parameters, in the data's units. They are fitted to the values
             as recorded or, where rounding would mislead that fit, as spread over their steps.
         fitted (Distribution): The fitted law, in the data's units. For a test on ranks it is the
-            fitted copula with standard normal margins.
+            fitted copula with standard normal margins. For a pool it resamples the draws, and for
+            simulations their scores.
         test (str): `"joint"` or `"combined"`.
         method (str): How parameters were dealt with. `"simple"`: there are none. `"group"`:
             standardizing or ranking the data removes them all. `"bootstrap"`: they are estimated,
             and the replicates depend on the estimates. `"hybrid"`: some are removed, and the rest
-            are estimated.
+            are estimated. `"permutation"` and `"simulation"`: the model is a pool of draws, or
+            whole simulated data sets.
         exact (bool): Whether the level is exact at every sample size, rather than approximate.
         bootstrap (str | None): `"pivoted"` or `"plain"` for the methods `"bootstrap"` and
             `"hybrid"`, and otherwise `None`.
@@ -124,7 +127,7 @@ class GofResult:
         sample, fitted = observed.given, observed.sample
         self._observed, self._procedure, self._verdict = observed, procedure, verdict
         family, standardizer = fitted.member.family, fitted.setup.standardizer
-        self._fitted, self._rows = fitted, standardizer.as_tested(sample.values)
+        self._fitted, self._rows = fitted, observed.rows()
         self._transport = procedure.joint.moves(fitted)
         self.statistic: float = verdict.statistic
         self.pvalue: float = verdict.pvalue.value
@@ -164,7 +167,8 @@ class GofResult:
         distance. The combined test adds those that apply of `"worst column"` and `"all columns"`
         (the margins), `"radius"` (the weight of the tails), `"skewness"`, `"slices"` (many fixed
         directions), `"worst direction"`, `"local"` (fine structure), and `"correlation"`, `"axis"`,
-        `"all pairs"` and `"worst pair"` (the dependence). Your own views join them, by their names.
+        `"all pairs"` and `"worst pair"` (the dependence). Whole simulated data sets add
+        `"neighbours"` (one row and the next). Your own views join them, by their names.
 
         Each value is a named tuple of the view's `statistic`, its `pvalue` adjusted for the other
         views, and its `finding`. That says what is wrong if this p-value is at most 0.05, and is
@@ -216,6 +220,9 @@ class GofResult:
         counts are then those of a fit that allows for the rounding, and the intervals hold for
         `fitted` too.
 
+        Against a pool, the intervals allow for the draws' own noise. Against whole simulations, the
+        quantities are made from the scores, and the intervals allow for dependent rows.
+
         The gaps bound the errors for these quantities, and not for every event.
         """
         own = {view.name: each for view in self._procedure.views if (each := view.quantity())}
@@ -243,7 +250,9 @@ class GofResult:
 
         If the model is right, the list is empty for more than 95% of samples of any size. If its
         tails are too light, the list holds the ends of the true tails. A test on ranks sees only
-        rows that break the dependence. Its first use fits up to a hundred simulated samples.
+        rows that break the dependence. Against a pool, few draws show only gross outliers, and
+        fewer than 40 or `4 * (dim + 1)` show none. Its first use fits up to a hundred simulated
+        samples.
         """
         return self._observed.given.labels(outlying_rows(self._observed))
 

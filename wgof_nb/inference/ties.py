@@ -16,6 +16,7 @@ from .suspects import FEWEST_VALUES
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from ..resampling.grid import Grid
+from ..views.observed import MOST_CATEGORIES
 
 # %% ../../nbs/api/inference/ties.ipynb #7f50b0e9
 def _spike(name: str, column: FloatArray, draws: FloatArray, grid: Grid | None) -> str | None:
@@ -26,9 +27,6 @@ def _spike(name: str, column: FloatArray, draws: FloatArray, grid: Grid | None) 
     )
 
 # %% ../../nbs/api/inference/ties.ipynb #05515308
-_MOST_CATEGORIES = 3
-
-
 def _count_repeats(x: FloatArray) -> int:
     return len(x) - len(np.unique(x, axis=0))
 
@@ -49,7 +47,7 @@ def _with_digits_of(column: FloatArray, draws: FloatArray) -> FloatArray:
 def unexplained_ties(sample: Sample, draws: FloatArray, grids: Sequence[Grid | None]) -> str | None:
     """Whether the data have ties that `draws`, at least as many, lack."""
     counts = [len(np.unique(column)) for column in sample.values.T]
-    if sample.n >= FEWEST_VALUES and min(counts) <= _MOST_CATEGORIES:
+    if sample.n >= FEWEST_VALUES and min(counts) <= MOST_CATEGORIES:
         return (
             f"Column {sample.columns[np.argmin(counts)]!r} takes only {min(counts)} values, which "
             "are too few to test a continuous law. Leave it out or, if they are ordered "

@@ -16,7 +16,7 @@ from ..inputs.values import FloatArray
 from .pool import Permutations, enough_rows, generator_for
 
 # %% ../../nbs/api/resampling/simulations.ipynb #9a5626fa
-_TAIL = 8  # the values next to the outermost, whose spacing gives the tail's scale
+_FEWEST_IN_A_TAIL = 8  # values; with enough sets, the outer quarter gives the tail's scale
 _USUAL_LEAD, _LARGEST_LEAD = 3, 1e4  # on that scale
 
 
@@ -24,7 +24,8 @@ def _lead(ordered: FloatArray) -> FloatArray:
     """By how much more than is usual the last row leads the one before."""
     gaps = np.diff(ordered, axis=0)
     step = np.where(gaps > 0, gaps, np.inf).min(axis=0)  # keeps the scale of tied counts positive
-    scale = (ordered[-1 - _TAIL : -1] - ordered[-2 - _TAIL]).mean(axis=0) + step
+    tail = ordered[-2 - max(len(ordered) // 4, _FEWEST_IN_A_TAIL) : -1]
+    scale = np.maximum((tail[1:] - tail[0]).mean(axis=0), step)
     return np.asarray((gaps[-1] / scale - _USUAL_LEAD).clip(0, _LARGEST_LEAD))
 
 

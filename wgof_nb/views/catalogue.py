@@ -16,10 +16,10 @@ from .joint import JointView
 from .local import Local, PoolLocal
 from .matching import MatchingView
 from .pair import WorstPair
-from .radius import Radius, Skewness
+from .radius import PoolRadius, Radius, Skewness
 from .view import View
 
-# %% ../../nbs/api/views/catalogue.ipynb #d75a2f73
+# %% ../../nbs/api/views/catalogue.ipynb #d0d62a7f
 class Test(NamedTuple):
     """The views of a test, of which those that apply are used."""
 
@@ -28,17 +28,16 @@ class Test(NamedTuple):
     tames: bool = False
 
 
-_OTHERS = (
-    *(WorstColumn, Radius, Skewness, Correlation, AllColumns, Slices, WorstDirection),
-    *(Axis, AllPairs, WorstPair),
-)
+def _all(joint: View, radius: View, local: View) -> tuple[View, ...]:
+    lines = Skewness(), Correlation(), AllColumns(), Slices(), WorstDirection()
+    return joint, WorstColumn(), radius, *lines, Axis(), AllPairs(), WorstPair(), local
+
+
 TESTS = {
     "joint": Test((JointView(),)),
-    "combined": Test(
-        (JointView(), *(kind() for kind in _OTHERS), Local()), most_transported=512, tames=True
-    ),
+    "combined": Test(_all(JointView(), Radius(), Local()), most_transported=512, tames=True),
 }
 TESTS_OF_DRAWS = {
     "joint": Test((MatchingView(),)),
-    "combined": Test((MatchingView(), *(kind() for kind in _OTHERS), PoolLocal()), 256),
+    "combined": Test(_all(MatchingView(), PoolRadius(), PoolLocal()), most_transported=256),
 }

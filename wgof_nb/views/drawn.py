@@ -22,12 +22,12 @@ from ..resampling.grid import on_grids
 from ..resampling.pool import Permutations
 from ..standardizers.base import RowMap
 from .batch import Fitted, once
-from .observed import Observed
+from .observed import MOST_CATEGORIES, Observed
 
 # %% ../../nbs/api/views/drawn.ipynb #fb7ab933
 _POOLED_FOR_A_ROW, _FEWEST_POOLED = 8, 1024  # more add little evidence
-_MOST_CATEGORIES = 3
 _TAIL, _MOST_PARTS = 20, 99
+_BULK = 3  # added to distances, so that the spread of ordinary ones is not taken for a heavy tail
 _FEWEST_FOR_A_COLUMN = 4  # draws, without which their own distances mean nothing
 
 
@@ -46,9 +46,12 @@ class BesideDraws(Observed):
     def restorer(self) -> RowMap:
         # Spread over their cells, two or three categories would seem to have a shape.
         few = [
-            grid if grid and len(grid._values) <= _MOST_CATEGORIES else None for grid in self.grids
+            grid if grid and len(grid._values) <= MOST_CATEGORIES else None for grid in self.grids
         ]
         return partial(on_grids, grids=few)
+
+    def rows(self) -> FloatArray:
+        return self.sample.rows
 
     def null_points(self) -> FloatArray:
         return self.resampler.law._atoms
@@ -69,9 +72,9 @@ class BesideDraws(Observed):
             return np.zeros(n)
         starts = range(0, max(len(drawn) - n, 0) + 1, n)[:_MOST_PARTS]
         parts = (self.sample.setup.fit(drawn[start : start + n]) for start in starts)
-        theirs = np.sort(np.concatenate(list(map(measure, parts))))
+        theirs = np.log(_BULK + np.sort(np.concatenate(list(map(measure, parts)))))
         threshold, *tail = theirs[-1 - min(_TAIL, len(theirs) // 2) :]
-        excess = (measure(self.sample) - threshold).clip(min=0)
+        excess = (np.log(_BULK + measure(self.sample)) - threshold).clip(min=0)
         beyond = len(tail) * np.log1p(excess / max(np.sum(tail - threshold), 1e-9))
         return np.asarray(beyond - np.log(n * len(tail) / (len(theirs) + 1)))
 
