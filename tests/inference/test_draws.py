@@ -212,6 +212,51 @@ def test_the_joint_test_warns_of_what_it_cannot_see():
         assert gof(x, draws, early_stop=True, rng=0).pvalue > 0.05
 
 
+@pytest.mark.parametrize(
+    "written", [np.float32, lambda atoms: atoms + 0.1 + 0.2 - 0.3], ids=["single", "a sum"]
+)
+def test_an_atom_is_one_value_however_it_is_written(written):
+    x, draws = X.clip(max=0.7), POOL.clip(max=0.7)
+    expected = gof(x, draws, n_resamples=1, rng=0)
+    assert gof(x, written(draws), n_resamples=1).statistic == pytest.approx(
+        expected.statistic, 1e-4
+    )
+
+
+def test_a_column_that_is_constant_but_for_its_last_digit():
+    shares = np.random.default_rng(0).dirichlet([1, 1, 1], 300)
+    x, draws = np.split(np.column_stack([shares.sum(axis=1), shares[:, 0]]), [60])
+    assert gof(x, draws, n_resamples=1).gaps["x1"].estimate == 0
+
+
+def amounts(n, share, rng):
+    return rng.lognormal(size=(n, 2)) * (rng.random((n, 2)) < share)
+
+
+@pytest.mark.filterwarnings("ignore:The (values|swings) of column")
+@pytest.mark.parametrize("share", [0.05, 0.3])
+def test_runs_of_zeros_are_neither_steps_nor_copies(share):
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        result = gof(amounts(100, share, rng), amounts(100, 0.05, rng), n_resamples=1)
+        assert result.resolution == (0, 0)
+
+
+def test_a_row_that_is_common_among_the_draws_is_no_outlier():
+    rng = np.random.default_rng(1)
+    for _ in range(12):
+        x, draws = rng.random((100, 2)) < [0.8, 0.5], rng.random((300, 2)) < 0.5
+        assert gof(x, draws, n_resamples=1, resolution=[1, 0]).outliers == []
+
+
+def test_numbered_columns_are_matched_by_their_numbers():
+    data, draws = (pd.DataFrame(rows + np.array([0, 5])) for rows in (X, POOL))
+    assert (
+        gof(data, draws[[1, 0]], n_resamples=1).statistic
+        == gof(data, draws, n_resamples=1).statistic
+    )
+
+
 class Tensor:
     shape = (50, 2)
 
@@ -233,6 +278,9 @@ NAMED = pd.DataFrame(X, columns=["a", "b"])
         (X, np.where(POOL > 2, np.inf, POOL), "table of draws has an infinite value"),
         (NAMED, pd.DataFrame(POOL, columns=["a", "c"]), "the draws have 'a', 'c'"),
         (NAMED, pd.DataFrame(POOL, columns=["c", "d"]), "the draws have 'c', 'd'"),
+        (X * 1e200, POOL * 1e200, "Rescale"),
+        (np.ones(5), np.ones(50), "nothing to test"),
+        (X[:, 0], [None, 1, 2], "missing value"),
         (X, Tensor(), r"detach\(\)"),
         (np.zeros((5, 257)), np.zeros((5, 257)), "at most 256"),
         (X, np.broadcast_to(0.0, (10**10, 2)), "at most 25,000,000 along"),

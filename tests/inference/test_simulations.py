@@ -8,7 +8,7 @@ from levels import assert_level
 from scipy import signal
 
 from wgof_nb import compare, gof
-from wgof_nb.errors import InputError, InputTypeError
+from wgof_nb.errors import DataWarning, InputError, InputTypeError
 
 COMBINED = {"test": "combined", "rng": 0}
 MEANS = np.exp(np.random.default_rng(0).normal(1, 1, (150, 2)))
@@ -27,6 +27,7 @@ def series(shape, rng, r=0.9):
 
 LEVELS = {
     "counts": lambda rng: rng.poisson(MEANS[:30] / 5, (20, 30, 2)),
+    "a constant column": lambda rng: np.dstack([rng.normal(size=(20, 30)), np.ones((20, 30))]),
     "AR(0.9)": lambda rng: series((20, 50), rng),
 }
 
@@ -102,11 +103,18 @@ def test_other_forms_of_the_same_simulations():
     assert gof(COUNTS[:, 0], SETS[..., 0], rng=0).statistic == one.statistic
 
 
+def test_the_data_among_their_own_simulations_get_a_caution():
+    with pytest.warns(DataWarning, match="are 1 of the simulated"):
+        gof(COUNTS, [COUNTS, *SETS], n_resamples=1)
+
+
 def test_incomplete_rows_are_dropped_from_every_set():
     holed, sets = COUNTS.astype(float), SETS.astype(float)
     holed[0, 0] = sets[:, 0] = np.nan
     result = gof(holed, sets, nan_policy="omit", rng=0)
     assert result.statistic == gof(COUNTS[1:], SETS[:, 1:], rng=0).statistic
+    frames = [pd.DataFrame(each).astype("Int64") for each in sets]
+    assert gof(holed, frames, nan_policy="omit", rng=0).statistic == result.statistic
 
 
 @pytest.mark.parametrize(

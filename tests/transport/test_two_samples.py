@@ -33,6 +33,11 @@ def test_the_distance_follows_the_units(unit):
     )
 
 
+def test_units_too_small_to_square_are_refused():
+    with pytest.raises(InputError, match="Rescale"):
+        wasserstein(1e-200 * X, 1e-200 * Y)
+
+
 def test_names_single_rows_and_equal_samples():
     frame = pd.DataFrame(X, columns=["a", "b", "c"])
     assert wasserstein(frame, frame[["c", "a", "b"]]).distance == 0

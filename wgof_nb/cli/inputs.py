@@ -46,5 +46,5 @@ def read_draws_file(file: str, flags: Namespace, data: Table) -> tuple[object, l
         )
     except InputError as error:
         raise InputError(f"In --draws {file}: {error}") from error
-    is_named = _has_names(data) == _has_names(table)
+    is_named = _has_names(data) == _has_names(table) or set(data.names) & set(table.names)
     return table.named() if is_named else table.values, table.notes

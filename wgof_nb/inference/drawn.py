@@ -8,6 +8,8 @@ __all__ = ['refuse_calibration', 'run_on_draws']
 # %% ../../nbs/api/inference/drawn.ipynb #96925f44
 from dataclasses import replace
 
+import numpy as np
+
 from ..errors import InputError
 from .blind_spot import second_look
 from .cautions import announced
@@ -30,9 +32,22 @@ def refuse_calibration(calibration: object) -> None:
         )
 
 # %% ../../nbs/api/inference/drawn.ipynb #68e3d8f8
+_FEWEST_DIFFERENCES = 20  # cells, in which two sets usually differ
+
+
+def _copied_set(own: FloatArray, sets: FloatArray) -> str | None:
+    is_copy = np.array([np.array_equal(own, each) for each in sets])
+    if not is_copy.any() or np.sum(sets[is_copy.argmin()] != own) < _FEWEST_DIFFERENCES:
+        return None
+    return (
+        f"The data themselves are {is_copy.sum()} of the simulated data sets, which makes the "
+        "p-value too large. Simulate new responses, without passing the observed ones to the model."
+    )
+
+
 def _cautions(given: Sample, draws: FloatArray, prepared: Prepared) -> list[str]:
     if draws.ndim > 2:
-        return []
+        return announced(_copied_set(given.values, draws))
     recorded, drawn = prepared.observed.given, prepared.observed.recorded_points()
     return announced(
         copied_rows(recorded.values, drawn),

@@ -14,17 +14,19 @@ from scipy.spatial import KDTree
 
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
-from ..resampling.grid import find_grid
-from ..resampling.pool import MUCH_FINER
+from ..resampling.pool import MUCH_FINER, plain_grid
+from ..transport.sites import Indices
 from ..views.scores import unit
 
 # %% ../../nbs/api/inference/pool_cautions.ipynb #74fecafd
 _MOST_ROWS, _MOST_CELLS, _ROWS_FOR_A_SPACING = 4096, 2**18, 256
-_NEAR, _BY_CHANCE, _FEWEST_COPIES = 0.1, 1e-4, 3
+_NEAR, _BY_CHANCE, _FEWEST_COPIED = 0.1, 1e-4, 5
 
 
-def _count_near(tree: KDTree, rows: FloatArray, reach: float, rank: int) -> int:
-    return int(np.isfinite(tree.query(rows, [rank], distance_upper_bound=reach)[0]).sum())
+def _matched(tree: KDTree, rows: FloatArray, reach: float, rank: int) -> Indices:
+    """For the rows with just `rank` of the tree's within `reach`, the last of those."""
+    gaps, places = tree.query(rows, [rank, rank + 1], distance_upper_bound=reach)
+    return np.asarray(places[np.isfinite(gaps[:, 0]) & np.isinf(gaps[:, 1]), 0])
 
 
 def _excess_copies(originals: FloatArray, others: FloatArray) -> float:
@@ -32,11 +34,11 @@ def _excess_copies(originals: FloatArray, others: FloatArray) -> float:
     tree = KDTree(originals)
     gaps = tree.query(originals[:_ROWS_FOR_A_SPACING], [2])[0]
     reach = max(_NEAR * float(np.median(gaps)), 1e-6)
-    copies, control = _count_near(tree, others, reach, 1), _count_near(tree, originals, reach, 2)
+    copied, control = _matched(tree, others, reach, 1), len(_matched(tree, originals, reach, 2))
     # The control's rows come in pairs, so each counts for half.
-    pairs, trials = math.ceil(control / 2), len(originals) // 2
+    copies, pairs, trials = len(copied), math.ceil(control / 2), len(originals) // 2
     chance = stats.hypergeom.sf(copies - 1, len(others) + trials, copies + pairs, len(others))
-    return copies / len(others) * (copies >= _FEWEST_COPIES and chance < _BY_CHANCE)
+    return copies / len(others) * (len(set(copied)) >= _FEWEST_COPIED and chance < _BY_CHANCE)
 
 
 def copied_rows(own: FloatArray, drawn: FloatArray) -> str | None:
@@ -84,9 +86,11 @@ def chained_draws(given: Sample, draws: FloatArray) -> str | None:
 def coarser_draws(given: Sample, drawn: FloatArray) -> str | None:
     """Whether the draws have steps, which the data lack, that hold several of the data's rows."""
     for name, own, theirs in zip(given.columns, given.values.T, drawn[:_MOST_ROWS].T, strict=True):
-        if (grid := find_grid(theirs)) and len(np.unique(grid.cells(own))) < given.n / 2:
-            finer = find_grid(own)
-            if len(np.unique(own)) > 2 and (not finer or MUCH_FINER * finer.step < grid.step):
+        if grid := plain_grid(theirs):
+            finer = plain_grid(own)
+            if len(np.unique(own)) > 2 * len(np.unique(grid.cells(own))) and (
+                not finer or MUCH_FINER * finer.step < grid.step
+            ):
                 return (
                     f"The draws of column {name!r} come in steps of {grid.step:.3g}, and the data "
                     "do not, which the test counts as a misfit. If the draws were only stored so, "

@@ -14,15 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, InputTypeError
-from .names import Names, column_names
-from .sample import Sample, as_sample
+from .names import column_names
+from .sample import Sample, as_cells, as_sample
 from .values import FloatArray, quoted
 
 # %% ../../nbs/api/inputs/draws.ipynb #d7e01ff5
 def is_draws(null: object) -> bool:
     """Whether `null` is an array, a frame, or a list of numbers or of those."""
     if isinstance(null, list | tuple):
-        return bool(null) and (isinstance(null[0], Real) or is_draws(null[0]))
+        return bool(null) and (isinstance(null[0], Real | np.bool_ | None) or is_draws(null[0]))
     return hasattr(null, "__array__") and not isinstance(null, type | np.generic)
 
 # %% ../../nbs/api/inputs/draws.ipynb #35f0b385
@@ -54,8 +54,9 @@ def check_limits(shape: tuple[int, ...], dim: int) -> None:
 
 # %% ../../nbs/api/inputs/draws.ipynb #0ff18354
 def _order(table: object, data: Sample) -> list[int]:
-    names: Names = column_names(table)
-    if not (names and data.is_named) or names == data.columns:
+    names = column_names(table) or tuple(map(str, getattr(table, "columns", ())))
+    is_named = (column_names(table) and data.is_named) or sorted(names) == sorted(data.columns)
+    if not is_named or names == data.columns:
         return list(range(data.dim))
     if sorted(names) != sorted(data.columns) or len(set(names)) < len(names):
         raise InputError(
@@ -75,6 +76,10 @@ def _as_array(null: Any) -> NDArray[Any]:
             "tensor.detach().cpu().numpy() does for torch."
         ) from error
     return array
+
+
+def _as_table(null: Any) -> Any:
+    return null if isinstance(null, list | tuple) or hasattr(null, "columns") else _as_array(null)
 
 # %% ../../nbs/api/inputs/draws.ipynb #90e7558e
 def read_pool(null: Any, data: Sample, **options: Any) -> FloatArray:
@@ -96,9 +101,8 @@ def read_pool(null: Any, data: Sample, **options: Any) -> FloatArray:
             + ("They may be transposed: each draw must be a row. " * (shape[0] == data.dim))
             + remedy
         )
-    is_table = isinstance(null, list | tuple) or hasattr(null, "columns")
-    table = null if is_table else _as_array(null)
-    return as_sample(table, what="the table of draws", is_discrete=True, **options).values[:, order]
+    pool = as_sample(_as_table(null), what="the table of draws", is_discrete=True, **options)
+    return pool.values[:, order]
 
 # %% ../../nbs/api/inputs/draws.ipynb #1ff6ad7a
 _FEWEST_SIMULATIONS = 19
@@ -112,9 +116,7 @@ def _stacked(null: Any, data: Sample) -> NDArray[Any]:
             f"The simulated data sets differ in shape: {sorted(shapes)[:4]}. Each must have the "
             "data's rows and columns."
         )
-    return np.ma.stack(
-        [_as_array(each).reshape(-1, data.dim)[:, _order(each, data)] for each in null]
-    )
+    return np.array([as_cells(_as_table(each))[:, _order(each, data)] for each in null])
 
 
 def _read_simulations(null: Any, data: Sample) -> FloatArray:
@@ -150,8 +152,8 @@ def _read_simulations(null: Any, data: Sample) -> FloatArray:
         )
     if (sets == sets[0]).all():
         raise InputError(
-            "The simulated data sets are all the same. They must be random draws of the "
-            "responses, and not the model's predicted means; give each its own random numbers."
+            "The simulated data sets are all the same. They must be new random draws of the "
+            "responses, and neither the observed ones nor the model's predicted means."
         )
     return sets
 

@@ -12,7 +12,9 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
+from ..errors import InputError
 from ..families.family import Family, always
 from ..inputs.adequacy import check_rows
 from ..inputs.sample import Sample
@@ -21,7 +23,7 @@ from .builder import check_cells, with_views
 from .judging import SimulatedNull, Verdict, judge
 from .procedure import Procedure
 from ..resampling.grid import Grid
-from ..resampling.pool import Permutations, rounded_alike, thinned, untied
+from ..resampling.pool import Permutations, generator_for, rounded_alike, thinned, untied
 from ..resampling.simulations import Simulations, cell_scores
 from ..simulation.engine import Engine
 from ..transport.budget import Numerics
@@ -75,6 +77,11 @@ def _procedure(
 # %% ../../nbs/api/procedure/drawn.ipynb #ecfb48be
 def _of_a_pool(given: Sample, draws: FloatArray, plan: Plan) -> Prepared:
     own, kept, rounding = rounded_alike(given.values, thinned(draws, given.n), plan.steps)
+    if (own == own[0]).all() and (kept == own[0]).all():
+        raise InputError(
+            "Every row of the data and of the draws is the same, which leaves nothing to test. "
+            "Pass columns that vary."
+        )
     rows, grids = untied(np.vstack([own, kept]))
     pool = Permutations(rows[: given.n], rows[given.n :])
     name = f"{len(kept):,} of " * (len(kept) < len(draws)) + f"{len(draws):,} draws"
@@ -92,11 +99,10 @@ def _looked_up(keys: FloatArray, values: FloatArray, scores: FloatArray) -> Floa
     return values[keys.searchsorted(scores[:, 0])]
 
 
-def _scored(name: str, function: RowFunction, sets: FloatArray, scores: FloatArray) -> RowFunction:
-    values = CustomView(name, function, 1).quantity()(sets.reshape(-1, sets.shape[2]))
-    order = (keys := scores[..., 0].ravel()).argsort()
-    found = cell_scores(values.reshape(sets.shape[:2]))
-    return partial(_looked_up, keys[order], found.ravel()[order])
+def _scored(view: CustomView, sets: FloatArray, keys: FloatArray, rng: Generator) -> RowFunction:
+    values = view.quantity()(sets.reshape(-1, sets.shape[2])).reshape(keys.shape)
+    order = keys.argsort(axis=None)
+    return partial(_looked_up, keys.flat[order], cell_scores(values, rng).flat[order])
 
 
 def _may_be_a_series(x: FloatArray) -> bool:
@@ -111,10 +117,13 @@ def _of_simulations(given: Sample, simulated: FloatArray, plan: Plan) -> Prepare
     ]
     own, sets, rounding = rounded_alike(given.values, simulated[order], plan.steps)
     sets = np.concatenate([own[None], sets])
-    scores = np.empty_like(sets)
+    scores, rng = np.empty_like(sets), generator_for(sets)
     for j in range(given.dim):
-        scores[..., j] = cell_scores(sets[..., j])
-    functions = {name: _scored(name, f, sets, scores) for name, f in plan.functions.items()}
+        scores[..., j] = cell_scores(sets[..., j], rng)
+    functions = {
+        name: _scored(CustomView(name, function, 1), sets, scores[..., 0], rng)
+        for name, function in plan.functions.items()
+    }
     more = [Neighbours(scores)] * _may_be_a_series(own)
     pool, name = Simulations(scores), f"{len(simulated):,} simulated data sets"
     procedure, unused = _procedure(name, pool, rounding, plan._replace(functions=functions), *more)
@@ -124,8 +133,16 @@ def _of_simulations(given: Sample, simulated: FloatArray, plan: Plan) -> Prepare
     return Prepared(plan, procedure, unused, observed)
 
 # %% ../../nbs/api/procedure/drawn.ipynb #d26723ff
+_LARGEST = 1e100
+
+
 def prepare(given: Sample, draws: FloatArray, plan: Plan) -> Prepared:
     """The test of `given` against a pool of shape `(m, d)`, or simulations of shape `(k, n, d)`."""
     check_rows(given, 2, "to test a model's draws")
     check_cells(given.n, given.dim, TESTS_OF_DRAWS[plan.test].most_transported)
+    if max(abs(given.values).max(), draws.max(), -draws.min()) > _LARGEST:
+        raise InputError(
+            f"There are values beyond {_LARGEST:g}, whose squares may overflow. Rescale the data "
+            "and the draws alike, or take logarithms."
+        )
     return (_of_a_pool if draws.ndim == 2 else _of_simulations)(given, draws, plan)

@@ -18,6 +18,8 @@ from .pool import Permutations, enough_rows, generator_for
 # %% ../../nbs/api/resampling/simulations.ipynb #9a5626fa
 _FEWEST_IN_A_TAIL = 8  # values; with enough sets, the outer quarter gives the tail's scale
 _USUAL_LEAD, _LARGEST_LEAD = 3, 1e4  # on that scale
+_SLOPE = 0.6  # that scale for a normal law, in standard deviations
+_INSIDE = 1e-9, 1 - 1e-9  # keeps a score finite
 
 
 def _lead(ordered: FloatArray) -> FloatArray:
@@ -29,14 +31,13 @@ def _lead(ordered: FloatArray) -> FloatArray:
     return np.asarray((gaps[-1] / scale - _USUAL_LEAD).clip(0, _LARGEST_LEAD))
 
 
-def cell_scores(values: FloatArray) -> FloatArray:
+def cell_scores(values: FloatArray, rng: np.random.Generator) -> FloatArray:
     """The scores of one column, from an array with a row for each data set."""
-    rng, count = generator_for(values), len(values)
     order = np.lexsort([rng.random(values.shape), values], axis=0)
-    ordered, places = np.take_along_axis(values, order, axis=0), 1 - rng.random(values.shape)
-    found = special.ndtri((np.arange(count)[:, None] + places) / count)
-    found[0] = special.ndtri_exp(np.log(places[0] / count) - _lead(-ordered[::-1]))
-    found[-1] = -special.ndtri_exp(np.log(places[-1] / count) - _lead(ordered))
+    ordered, places = np.take_along_axis(values, order, axis=0), rng.uniform(*_INSIDE, values.shape)
+    found = special.ndtri((np.arange(len(values))[:, None] + places) / len(values))
+    found[0] -= _SLOPE * _lead(-ordered[::-1])
+    found[-1] += _SLOPE * _lead(ordered)
     np.put_along_axis(scores := np.empty(values.shape), order, found, axis=0)
     return scores
 

@@ -16,9 +16,10 @@ from ..inputs.values import FloatArray
 from .quantile import QuantileFunction, sorted_plan
 from .sites import merge_ties
 
-# %% ../../nbs/api/transport/discrete.ipynb #056aac32
+# %% ../../nbs/api/transport/discrete.ipynb #7ddccfc7
 MOST_PAIRS = 25_000_000  # the solver takes about 40 bytes for each
 _MOST_STEPS = 2**40  # the method always ends
+_MOST_DIGITS = 280  # of the exponent of a cost
 
 
 class Exact(NamedTuple):
@@ -47,12 +48,11 @@ def _by_simplex(x: FloatArray, y: FloatArray, p: float) -> Exact:
 
 def exact_transport(x: FloatArray, y: FloatArray, p: float) -> Exact:
     """From the rows of `x` to those of `y`, with equal masses in each."""
-    try:
-        with np.errstate(over="raise", invalid="raise"):
-            cost, potential = (_on_a_line if x.shape[1] == 1 else _by_simplex)(x, y, p)
-    except FloatingPointError:
+    span = np.ptp(np.vstack([x, y]), axis=0).max() * np.sqrt(x.shape[1])
+    if span and max(p, 2) * abs(np.log10(span)) > _MOST_DIGITS:
         raise InputError(
             f"Distances to the power p={p:g} leave the range of floating-point numbers. Rescale "
             "both samples, or use a smaller p."
-        ) from None
+        )
+    cost, potential = (_on_a_line if x.shape[1] == 1 else _by_simplex)(x, y, p)
     return Exact(cost, potential - potential.mean())
