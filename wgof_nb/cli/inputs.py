@@ -45,6 +45,10 @@ def read_draws_file(file: str, flags: Namespace, data: Table) -> tuple[object, l
             read_bytes(file), form, columns=columns or (), nan_policy=flags.nan_policy
         )
     except InputError as error:
-        raise InputError(f"In --draws {file}: {error}") from error
+        way = " The flags may apply to the data alone; if so, save the draws as a plain CSV file."
+        is_advised = re.search(
+            r"--(lines|sheet|delimiter|decimal|encoding|(no-)?header)", str(error)
+        )
+        raise InputError(f"In --draws {file}: {error}{way * bool(is_advised)}") from error
     is_named = _has_names(data) == _has_names(table) or set(data.names) & set(table.names)
     return table.named() if is_named else table.values, table.notes
