@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist
 
 from wgof_nb import gof
 
-RIVALS_PERMUTATIONS, OUR_REPLICATES = 999, 199
+RIVALS_PERMUTATIONS = 999
 
 
 def _signs(n: int, rng: np.random.Generator) -> np.ndarray:
@@ -51,11 +51,12 @@ def aggregated_mmd(rows: np.ndarray, signs: np.ndarray) -> float:
 
 
 def powers(case: Case, samples: int, seed: int) -> dict:
+    """Our tests get one replicate fewer than there are samples, and stop once they pass."""
     rng, pvalues = np.random.default_rng(seed), []
     for _ in range(samples):
         x, draws = case.truth(case.n, rng), case.model(case.n, rng)
-        options = {"n_resamples": OUR_REPLICATES, "rng": rng}
-        combined = gof(x, draws, test="combined", early_stop=15, **options)
+        options = {"n_resamples": samples - 1, "rng": rng}
+        combined = gof(x, draws, test="combined", early_stop=samples // 20 + 5, **options)
         # Up to 256 rows, the joint test is the combined test's first view on its own.
         costs = combined._verdict.table[:, 0]
         joint = np.mean(costs >= costs[0])
@@ -72,7 +73,7 @@ def powers(case: Case, samples: int, seed: int) -> dict:
 def _joint(x: np.ndarray, draws: np.ndarray, options: dict) -> float:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The joint statistic does not reject")
-        return gof(x, draws, early_stop=11, **options).pvalue
+        return gof(x, draws, early_stop=(options["n_resamples"] + 1) // 20 + 1, **options).pvalue
 
 
 def discrete(n: int, rng: np.random.Generator) -> np.ndarray:

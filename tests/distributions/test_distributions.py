@@ -219,7 +219,7 @@ def test_tabulated_quantiles_cross_a_gap():
         (stats.Binomial(n=5, p=0.5), InputError, "discrete"),
         (stats.multinomial(5, [0.5, 0.5]), InputError, "discrete"),
         ([], InputError, "empty"),
-        ([0, 1], InputTypeError, "not int"),
+        ([0, 1], InputTypeError, "These are draws"),
         ("normal", InputTypeError, "fully specified"),
         (lambda n: np.zeros(n), ModelError, "TypeError"),
         (lambda n, rng: rng.random((2, n)), ModelError, "shape"),

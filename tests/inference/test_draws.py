@@ -197,6 +197,12 @@ def test_cautions(x, draws, words):
     assert words in result.cautions[0] == str(caught[0].message)
 
 
+def test_the_fitted_law_of_a_small_pool_is_no_way_round_the_permutations():
+    law = gof(X, POOL[:100], n_resamples=1).fitted
+    with pytest.warns(DataWarning, match="Pass the pool itself"):
+        gof(X, law, n_resamples=1)
+
+
 def test_ties_and_grouped_draws_get_no_caution():
     rng = np.random.default_rng(0)
     groups = np.sort(rng.integers(3, size=(3000, 1)), axis=0) * 5 + rng.normal(size=(3000, 2))

@@ -1,5 +1,7 @@
 """Whole simulated data sets as the null."""
 
+import pickle
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -92,7 +94,7 @@ def test_own_views_get_the_rows_in_their_units():
     inflated = COUNTS * (rng.random((150, 1)) < 0.7)
     result = gof(inflated, SETS, views={"none": lambda x: x.sum(axis=1) == 0}, **COMBINED)
     assert result.views["none"].pvalue == 1 / 40
-    assert "none" in result.gaps
+    assert pickle.loads(pickle.dumps(result)).gaps["none"] == result.gaps["none"]
 
 
 def test_other_forms_of_the_same_simulations():

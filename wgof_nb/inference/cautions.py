@@ -116,10 +116,11 @@ _FEWEST_DRAWS = 4096
 
 def _ties(sample: Sample, recorded: Recording, fitted: Fitted) -> str | None:
     law, count = fitted.member.source(fitted.reference().law), max(sample.n, _FEWEST_DRAWS)
-    if law._is_ours and not any(len(np.unique(line)) < sample.n for line in sample.values.T):
+    is_continuous = law._is_ours and law._atoms is None
+    if is_continuous and not any(len(np.unique(line)) < sample.n for line in sample.values.T):
         return None
     draws = fitted.member.frame.restore(draw(law, count, np.random.default_rng(_SEED)))
-    pool = None if law._is_ours else small_pool(sample, draws)
+    pool = None if is_continuous else small_pool(sample, draws)
     pairs = zip(recorded.grids, sample.values.T, strict=True)
     grids = [_beyond(grid.step if grid else 0, column) or grid for grid, column in pairs]
     return pool or unexplained_ties(sample, on_grids(draws, grids), grids)

@@ -18,7 +18,7 @@ from .pool_cautions import chained_draws, coarser_draws, copied_rows
 from .result import GofResult
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
-from ..procedure.drawn import Plan, Prepared, prepare
+from ..procedure.drawn import Choices, Prepared, prepare
 from ..procedure.recorded import Recording
 from ..simulation.engine import Engine
 
@@ -58,9 +58,9 @@ def _cautions(given: Sample, draws: FloatArray, prepared: Prepared) -> list[str]
     )
 
 
-def run_on_draws(given: Sample, draws: FloatArray, plan: Plan, engine: Engine) -> GofResult:
+def run_on_draws(given: Sample, draws: FloatArray, choices: Choices, engine: Engine) -> GofResult:
     """Test the data against a pool, or against whole simulated data sets."""
-    _, procedure, unused, observed = prepared = prepare(given, draws, plan)
+    _, procedure, unused, observed = prepared = prepare(given, draws, choices)
     cautions, verdict = _cautions(given, draws, prepared), prepared.verdict(engine)
     if unused and verdict.has_passed:
         others, rows = replace(procedure, views=unused), observed.resampler.of_the_data()

@@ -37,7 +37,7 @@ from wgof_nb.procedure.builder import (
     with_effort,
     with_views,
 )
-from ..procedure.drawn import Plan
+from ..procedure.drawn import Choices
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.pivot import BOOTSTRAPS
 from ..procedure.recorded import Recording, recording
@@ -232,9 +232,9 @@ def gof(
     if is_draws(null):
         refuse_calibration(calibration)
         given, draws = read_draws(data, null, nan_policy=nan_policy)
-        choices = check_resolution(resolution, given.dim), checked_views(views, given.values)
-        plan = Plan(test, numerics, *choices, int(n_resamples), enough)
-        return run_on_draws(given, draws, plan, Engine.of(rng, executor, progress))
+        own = check_resolution(resolution, given.dim), checked_views(views, given.values)
+        choices = Choices(test, numerics, *own, int(n_resamples), enough)
+        return run_on_draws(given, draws, choices, Engine.of(rng, executor, progress))
     given, family = as_sample(data, nan_policy=nan_policy), as_family(null)
     check_dimension(given, null_dimension(family, given.dim))
     purpose = f"to test this null in {given.dim} dimension(s)"

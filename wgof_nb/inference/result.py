@@ -277,7 +277,8 @@ class GofResult:
         """The cost of moving each used row onto the fitted law, with shape `(n,)`.
 
         The costs sum to the Wasserstein distance to the power `p`. The combined test moves at most
-        512 rows, and the others have zero here, so use `misfit` to rank rows.
+        512 rows, and a test against draws may move fewer. The others have zero here, so use
+        `misfit` to rank rows.
         """
         return np.bincount(self._transport.part, self._cells.costs, self.n).astype(np.float64)
 

@@ -33,7 +33,7 @@ from ..families.member import Member, checked_source, estimate
 from ..inference.drawn import refuse_calibration
 from ..inputs.values import FloatArray
 from ..procedure.builder import build, with_effort, with_views
-from ..procedure.drawn import Plan
+from ..procedure.drawn import Choices
 from ..procedure.judging import Null, SimulatedNull, judge
 from ..procedure.procedure import Outcome, Procedure
 from ..procedure.recorded import HARMLESS, UNCALIBRATED_ROUNDING, recording
@@ -187,9 +187,9 @@ def _against_pools(study: Study, test: str, p: float, calibration: Calibration |
     law = Member.standard(study.family, {}, study.dim).reference()
     enough = critical_rank(study.alpha, count := study.count(199)) + 1 + _SPARE
     steps = check_resolution(study.resolution, study.dim)
-    plan = Plan(test, Numerics(p), steps, study.views or {}, count, enough)
+    choices = Choices(test, Numerics(p), steps, study.views or {}, count, enough)
     pvalue = partial(
-        pool_pvalue, law, study.n_draws, plan, Engine(study.engine.seeds, is_in_turn=True)
+        pool_pvalue, law, study.n_draws, choices, Engine(study.engine.seeds, is_in_turn=True)
     )
     return Contender(partial(one_by_one, pvalue), np.array, None)
 

@@ -21,7 +21,7 @@ from ..families.fixed import as_fixed_law
 from ..inputs.draws import check_limits, is_draws, read_pool
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray, Seed, as_generator, check_count
-from ..procedure.drawn import Plan, prepare
+from ..procedure.drawn import Choices, prepare
 from ..resampling.resampler import draw
 from ..simulation.engine import Engine
 
@@ -49,8 +49,10 @@ def source_of_pools(null: object, n_draws: object, alternative: Distribution) ->
     return Family(f"{size:,} draws", partial(always, law)), size or 0
 
 
-def pool_pvalue(law: Distribution, size: int, plan: Plan, engine: Engine, x: FloatArray) -> float:
+def pool_pvalue(
+    law: Distribution, size: int, choices: Choices, engine: Engine, x: FloatArray
+) -> float:
     """The p-value of `x` against `size` draws from `law`, which are the same for every test."""
     own = engine.branch(zlib.crc32(x.tobytes()))
-    prepared = prepare(as_sample(x), draw(law, size, own.seeds.branch(0)[0]), plan)
+    prepared = prepare(as_sample(x), draw(law, size, own.seeds.branch(0)[0]), choices)
     return prepared.verdict(own).pvalue.value

@@ -26,7 +26,7 @@ from .observed import MOST_CATEGORIES, Observed
 
 # %% ../../nbs/api/views/drawn.ipynb #fb7ab933
 _POOLED_FOR_A_ROW, _FEWEST_POOLED = 8, 1024  # more add little evidence
-_ORDINARY = 0.95  # the share of the draws that are
+_ORDINARY = 0.95  # the share of the draws that count as ordinary
 _TAIL, _MOST_PARTS = 20, 99
 _BULK = 3  # added to distances, so that the spread of ordinary ones is not taken for a heavy tail
 _FEWEST_FOR_A_COLUMN = 4  # draws, without which their own distances mean nothing
@@ -83,11 +83,12 @@ class BesideDraws(Observed):
     def _is_rare(self) -> NDArray[np.bool_]:
         """A row that is ordinary among the draws is no outlier, however unlike the other rows."""
         drawn = self.recorded_points()
-        units = np.ptp(np.vstack([drawn, self.given.values]), axis=0).clip(min=1e-300)
+        both = np.ptp(np.vstack([drawn, self.given.values]), axis=0)
+        units = np.maximum(np.ptp(drawn, axis=0), 1e-50 * both).clip(min=1e-300)
         own, law = ((rows - drawn.mean(axis=0)) / units for rows in (self.given.values, drawn))
         precision = np.linalg.inv(law.T @ law / len(law) + 1e-12 * np.eye(len(units)))
         own, law = (np.vecdot(rows @ precision, rows) for rows in (own, law))
-        return np.asarray(own > 1.001 * np.quantile(law, _ORDINARY))
+        return np.asarray((own > (limit := np.quantile(law, _ORDINARY))) & ~np.isclose(own, limit))
 
     def _fitted(self, pool: Permutations) -> Fitted:
         setup = self.sample.setup
