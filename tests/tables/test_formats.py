@@ -304,7 +304,9 @@ def test_gzipped_text_in_several_parts():
 
 
 @pytest.mark.parametrize(
-    "data", [workbook(), FRAME.to_parquet(), gzip.compress(b"x\n" + b"0.5\n" * 99)], ids=len
+    "data",
+    [workbook(), FRAME.to_parquet(), gzip.compress(b"x\n" + b"0.5\n" * 99)],
+    ids=["workbook", "parquet", "gzip"],
 )
 def test_a_file_that_is_cut_short_is_refused(data):
     for end in (len(data) - 1, len(data) - 8, len(data) // 2, 6):
