@@ -59,6 +59,9 @@ website:
               - api/inputs/names.ipynb
               - api/inputs/sample.ipynb
               - api/inputs/adequacy.ipynb
+              - api/inputs/covariates.ipynb
+              - api/inputs/data.ipynb
+              - api/inputs/design.ipynb
               - api/inputs/draws.ipynb
               - api/inputs/foreign.ipynb
               - api/inputs/vines.ipynb
@@ -117,6 +120,7 @@ website:
               - api/resampling/resampler.ipynb
               - api/resampling/grid.ipynb
               - api/resampling/recording.ipynb
+              - api/resampling/regressed.ipynb
               - api/resampling/pool.ipynb
               - api/resampling/simulations.ipynb
           - section: Standardizers
@@ -151,6 +155,7 @@ website:
               - api/families/parametric.ipynb
               - api/families/named.ipynb
               - api/families/fixed.ipynb
+              - api/families/location.ipynb
           - section: Plugins
             contents:
               - api/plugins/hooks.ipynb
@@ -183,6 +188,7 @@ website:
               - api/views/batch.ipynb
               - api/views/observed.ipynb
               - api/views/drawn.ipynb
+              - api/views/adjusted.ipynb
               - api/views/view.ipynb
               - api/views/kinds.ipynb
               - api/views/moves.ipynb
@@ -196,6 +202,9 @@ website:
               - api/views/pair.ipynb
               - api/views/local.ipynb
               - api/views/neighbours.ipynb
+              - api/views/patterns.ipynb
+              - api/views/features.ipynb
+              - api/views/along.ipynb
               - api/views/custom.ipynb
               - api/views/catalogue.ipynb
           - section: The procedure
@@ -206,8 +215,10 @@ website:
               - api/procedure/builder.ipynb
               - api/procedure/settling.ipynb
               - api/procedure/recorded.ipynb
+              - api/procedure/rows.ipynb
               - api/procedure/judging.ipynb
               - api/procedure/drawn.ipynb
+              - api/procedure/grouping.ipynb
           - section: Diagnostics
             contents:
               - api/diagnostics/clues.ipynb
@@ -233,10 +244,12 @@ website:
               - api/reports/nulls.ipynb
               - api/reports/scatter.ipynb
               - api/reports/transport.ipynb
+              - api/reports/along.ipynb
               - api/reports/finding.ipynb
               - api/reports/figure.ipynb
               - api/reports/ranking.ipynb
               - api/reports/candidates.ipynb
+              - api/reports/groups.ipynb
           - section: Calibration
             contents:
               - api/calibration/smoothing.ipynb
@@ -259,7 +272,11 @@ website:
               - api/inference/cautions.ipynb
               - api/inference/pool_cautions.ipynb
               - api/inference/result.ipynb
+              - api/inference/grouped.ipynb
+              - api/inference/trial.ipynb
+              - api/inference/fitted.ipynb
               - api/inference/drawn.ipynb
+              - api/inference/by_group.ipynb
               - api/inference/gof.ipynb
               - api/inference/compare.ipynb
               - api/inference/normality.ipynb

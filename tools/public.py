@@ -38,6 +38,7 @@ TOPICS = (
 # Users meet these without importing them, so their modules are not public.
 RESULTS = {
     "GofResult": "wgof_nb.inference.result",
+    "GroupedResult": "wgof_nb.inference.grouped",
     "ViewResult": "wgof_nb.reports.summary",
     "Gap": "wgof_nb.diagnostics.gaps",
     "TailCount": "wgof_nb.diagnostics.gaps",

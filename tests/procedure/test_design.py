@@ -16,7 +16,7 @@ from wgof_nb import Calibration, calibrate, get_family, gof, parametric_family
 from wgof_nb.calibration import signature
 from wgof_nb.distributions import Normal
 from wgof_nb.errors import InputError
-from wgof_nb.inference.gof import run
+from wgof_nb.inference.trial import Trial, run
 from wgof_nb.inputs.sample import as_sample
 from wgof_nb.plugins.lookup import as_family
 from wgof_nb.procedure.builder import build
@@ -25,7 +25,7 @@ from wgof_nb.procedure.recorded import recording
 from wgof_nb.resampling.resampler import Resampler
 from wgof_nb.simulation.engine import Engine
 from wgof_nb.views.catalogue import TESTS
-from wgof_nb.views.observed import Finding
+from wgof_nb.views.observed import Finding, Observed
 from wgof_nb.views.radius import Radius
 from wgof_nb.views.view import View
 
@@ -111,7 +111,8 @@ def by_sign_flips(x, count, seed):
     procedure = replace(build(as_family(law), len(x), 1, "combined"), resampler=flips)
     recorded = recording(procedure, x, [0])
     null = SimulatedNull(procedure, law, count, np.inf, engine)
-    return run(sample, recorded, procedure.setup.fit(x), null, engine.seeds), flips.numbers
+    observed = Observed(procedure.setup.fit(x), sample, flips, recorded.grids)
+    return run(Trial(observed, recorded, procedure(x), null), engine.seeds), flips.numbers
 
 
 @pytest.mark.filterwarnings("ignore::wgof_nb.errors.DataWarning")

@@ -22,9 +22,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import wgof_nb
-from .inputs import read_data, read_draws_file
+from .inputs import columns_beside, read_data, read_draws_file
 from .outputs import check_path, check_plot_path, save_csv, save_plot
 from ..errors import InputError, InputTypeError, ModelError
+from ..inference.cautions import announced
+from ..inference.order import labelled_clusters
+from ..inputs.covariates import as_labels
+from ..inputs.sample import as_sample
 from ..inputs.values import check_count
 from ..tables.columns import Table
 from ..tables.records import DELIMITERS
@@ -34,7 +38,7 @@ if TYPE_CHECKING:
 
 # %% ../../nbs/api/cli/command.ipynb #106872e7
 _TESTS, _BOOTSTRAPS = ("joint", "combined"), ("pivoted", "plain")
-_TABLES = "test", "views", "gaps"
+_TABLES = "test", "views", "gaps", "groups"
 
 # %% ../../nbs/api/cli/command.ipynb #d0cd9c5e
 def _value(text: str) -> Any:
@@ -111,6 +115,11 @@ def _add_test_flags(parser: argparse.ArgumentParser, test: str) -> None:
     add = parser.add_argument_group("the test").add_argument
     add("--test", choices=_TESTS, default=test, help=f"combined sees more (default: {test})")
     add("--views", type=_names, metavar="A,B", help="add views that plugins offer")
+    covariates = "columns that each location is linear in; write levels:A if numbers are categories"
+    add("--covariates", type=_names, metavar="A,B", help=covariates)
+    add(
+        "--by", type=_names, metavar="A", help="fit each group of rows, by this column, its own law"
+    )
     add("--bootstrap", choices=_BOOTSTRAPS, default="pivoted", help="where a shape is estimated")
     add("--p", type=float, default=2, help="the order of the distance (default: 2)")
     rounding = "the step of rounding, or one for each column; 0 for none (default: auto)"
@@ -146,7 +155,11 @@ def _parser() -> argparse.ArgumentParser:
     _add_model_flags(test)
     _add_test_flags(test, "joint")
     _add_shared_flags(test)
-    test.add_argument("--table", choices=_TABLES, help="the rows that --csv saves (default: test)")
+    test.add_argument(
+        "--table",
+        choices=_TABLES,
+        help="the rows that --csv saves (default: test; with --by, groups)",
+    )
     compare = commands.add_parser("compare", help="put several models in order", allow_abbrev=False)
     _add_test_flags(compare, "combined")
     _add_shared_flags(compare)
@@ -199,24 +212,39 @@ def _family(name: str | None, options: dict[str, Any], dim: int) -> "Family":
 def _models(flags: argparse.Namespace) -> dict[str, tuple[str | None, dict[str, Any]]]:
     if flags.command == "compare" and not flags.candidates + flags.draws:
         raise _UsageError("Name at least one MODEL, or give --draws FILE. See wgof compare --help.")
+    if getattr(flags, "draws", None) and (flags.covariates or flags.by):
+        raise _UsageError("--draws is one law for every row. Leave out --covariates and --by.")
     if flags.command != "test":
         return {text: _candidate(text) for text in getattr(flags, "candidates", ())}
     if flags.table and flags.csv is None:
         raise _UsageError("--table chooses what --csv saves. Add --csv FILE.")
+    if flags.table == "groups" and not flags.by:
+        raise _UsageError("--table groups needs groups. Add --by COLUMN.")
     if flags.draws and (flags.null or _family_options(flags) or flags.draws[1:]):
         raise _UsageError("--draws FILE is the whole model. To test several, use wgof compare.")
     return {} if flags.draws else {"": (flags.null, _family_options(flags))}
+
+
+def _cautions(table: Table) -> list[str]:
+    labels = [as_labels(*column) for column in table.texts.items()]
+    return announced(labelled_clusters(as_sample(table.named(), nan_policy="omit"), labels))
 
 
 def _tested(flags: argparse.Namespace, table: Table, nulls: dict[str, object]) -> Any:
     shared = {"n_resamples": flags.resamples, "rng": flags.seed, "nan_policy": flags.nan_policy}
     if flags.command == "normality":
         return wgof_nb.normality_tests(table.named(), **shared)
+    found: Any
     own = ("test", "views", "bootstrap", "p", "resolution", "early_stop")
-    shared |= {name: getattr(flags, name) for name in own}
+    shared |= {name: getattr(flags, name) for name in own} | columns_beside(flags, table)
+    cautions = [] if table.beside or flags.draws else _cautions(table)
     if flags.command == "test":
-        return wgof_nb.gof(table.named(), *nulls.values(), **shared)
-    return wgof_nb.compare(table.named(), nulls, **shared)
+        results = [found := wgof_nb.gof(table.named(), *nulls.values(), **shared)]
+    else:
+        results = [*(found := wgof_nb.compare(table.named(), nulls, **shared)).results.values()]
+    for result in results:
+        result.cautions += tuple(cautions)
+    return found
 
 
 def _run(flags: argparse.Namespace) -> None:
@@ -242,7 +270,7 @@ def _run(flags: argparse.Namespace) -> None:
         text = json.dumps(result.to_dict()) if flags.json else str(result)
     print(text, flush=True)
     if flags.csv is not None:
-        chosen = [flags.table or "test"] if flags.command == "test" else []
+        chosen = [flags.table] if flags.command == "test" else []
         save_csv(result._records(*chosen), Path(flags.csv))
     if plot is not None:
         save_plot(result.plot, Path(plot))

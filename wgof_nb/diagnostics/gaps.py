@@ -119,8 +119,11 @@ def _measured(name: str, quantity: Quantity) -> tuple[float, Gap]:
     return rows, Gap(estimate, *ends, name, quantity.meaning, _tails(own, law, rows))
 
 
-def gaps_of(quantities: Iterable[Quantity]) -> dict[str, Gap]:
-    """Internal: each quantity's gap. One whose name is taken gets a number after it."""
+def gaps_of(quantities: Iterable[Quantity], n_groups: int = 1) -> dict[str, Gap]:
+    """Internal: each quantity's gap, with intervals that hold in so many groups at once.
+
+    A quantity whose name is taken gets a number after it.
+    """
     found: dict[str, tuple[float, Gap]] = {}
     for quantity in quantities:
         name, number = quantity.name, 1
@@ -129,8 +132,8 @@ def gaps_of(quantities: Iterable[Quantity]) -> dict[str, Gap]:
         found[name] = _measured(name, quantity)
     return {
         name: gap._replace(
-            low=max(gap.low - margin(n, len(found)), 0.0),
-            high=min(gap.high + margin(n, len(found)), 1.0),
+            low=max(gap.low - margin(n, n_groups * len(found)), 0.0),
+            high=min(gap.high + margin(n, n_groups * len(found)), 1.0),
         )
         for name, (n, gap) in found.items()
     }

@@ -97,7 +97,9 @@ def _all(observed: Observed, functions: Mapping[str, RowMap]) -> Iterator[Quanti
 
 def quantities(observed: Observed, functions: Mapping[str, RowMap]) -> Iterator[Quantity]:
     """The columns, the users' `functions` of the rows, and those of all columns together."""
+    blur = observed.blur()
     for quantity in _all(observed, functions):
         worth = observed.worth(quantity.own, quantity.law)
         # Of a model's draws nothing is known between the steps.
-        yield quantity._replace(worth=worth, is_stepped=quantity.is_stepped and not worth)
+        is_stepped, flattery = quantity.is_stepped and not worth, quantity.flattery + blur
+        yield quantity._replace(worth=worth, is_stepped=is_stepped, flattery=flattery)

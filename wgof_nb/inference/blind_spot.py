@@ -14,11 +14,10 @@ import numpy as np
 
 from ..diagnostics.findings import explain
 from ..families.member import FitError, estimate
-from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from ..procedure.combination import combined, evidence
 from ..procedure.procedure import Procedure
-from ..procedure.recorded import recording
+from ..procedure.rows import Rows
 from ..simulation.engine import Seeds
 from ..views.catalogue import TESTS
 from ..views.observed import Observed
@@ -28,18 +27,18 @@ _CHECKPOINTS = (12, 49, 149, 399)
 
 
 def second_look(
-    others: Procedure, observed: Observed, rows: FloatArray, seeds: Seeds
+    others: Procedure, observed: Observed, rows: FloatArray, n_groups: int, seeds: Seeds
 ) -> str | None:
     """Whether the views of `others` plainly reject the null for the tested `rows`."""
     setup, law = others.setup, observed.sample.member.source()
     found = [others.values([setup.fit(rows)])]
-    for index in range(int(min(_CHECKPOINTS[-1], others.resampler.most))):
+    for index in range(int(min(_CHECKPOINTS[-1] * n_groups, others.resampler.most))):
         x = others.resampler.replicate(law, setup.n, index, seeds[index])
         with suppress(FitError):
             found.append(others.values([setup.fit(x)]))
         if index + 1 in _CHECKPOINTS and _is_matched(np.vstack(found), others):
             return None
-    if len(table := np.vstack(found)) <= _CHECKPOINTS[-2] or _is_matched(table, others):
+    if len(table := np.vstack(found)) <= _CHECKPOINTS[-2] * n_groups or _is_matched(table, others):
         return None
     view = others.value_views[evidence(table)[0].argmax()]
     finding = view.finding(observed) or explain(observed, view)[0]
@@ -53,23 +52,19 @@ def _is_matched(table: FloatArray, others: Procedure) -> bool:
     statistics = combined(table, others.weights)
     return bool(statistics[1:].max() >= statistics[0])
 
-# %% ../../nbs/api/inference/blind_spot.ipynb #f355c386
+# %% ../../nbs/api/inference/blind_spot.ipynb #425513ac
 def blind_spot(
-    sample: Sample, steps: Sequence[float | None], procedure: Procedure, seeds: Seeds
+    rows: Rows, steps: Sequence[float | None], procedure: Procedure, n_groups: int, seeds: Seeds
 ) -> str | None:
     """Whether the views that the joint test lacks plainly reject the null."""
-    setup = procedure.setup
-    others = replace(
-        procedure, views=tuple(v for v in TESTS["combined"].views[1:] if v.applies(setup))
-    )
+    setup, unused = procedure.setup, (*TESTS["combined"].views[1:], *rows.views)
+    others = replace(procedure, views=tuple(view for view in unused if view.applies(setup)))
     try:
         # These views may notice rounding that the joint one does not, even if it was denied.
-        recorded = recording(
-            others, setup.standardizer.as_tested(sample.values), [step or None for step in steps]
-        )
+        recorded = rows.recording(others, [step or None for step in steps])
         member = estimate(setup.family, recorded.rows)[0]
     except FitError:
         return None
-    others = recorded.applied(others, member, sample.values)
-    observed = Observed(others.setup.fit(recorded.rows), sample, others.resampler, recorded.grids)
-    return second_look(others, observed, recorded.rows, seeds)
+    others = recorded.applied(others, member, rows.given.values)
+    observed = rows.observed(others.setup.fit(recorded.rows), others, recorded)
+    return second_look(others, observed, recorded.rows, n_groups, seeds)

@@ -17,8 +17,9 @@ from .gof import check_options, checked_views, gof
 from .result import GofResult
 from ..inputs.adequacy import check_spread
 from ..inputs.arguments import with_shared_arguments
+from ..inputs.data import read_data
+from ..inputs.design import Design, check_covariates
 from ..inputs.draws import is_draws
-from ..inputs.sample import as_sample
 from ..inputs.values import Seed, quoted
 from ..plugins.lookup import as_family
 from ..plugins.views import Views
@@ -230,6 +231,8 @@ def compare(
     *,
     test: str = "combined",
     views: Views = None,
+    covariates: object = None,
+    by: object = None,
     n_resamples: int = 999,
     rng: Seed = None,
     bootstrap: str = "pivoted",
@@ -289,9 +292,13 @@ def compare(
     # What is wrong for every candidate is an error, and not a row for each.
     check_options(test, bootstrap, p, solver, accuracy, n_resamples, early_stop)
     has_draws = any(map(is_draws, nulls.values()))
-    sample = as_sample(data, nan_policy=nan_policy, is_discrete=has_draws)
+    table = read_data(data, covariates, by, nan_policy=nan_policy, is_discrete=has_draws)
+    sample = table.sample
+    check_covariates(table.covariates)
     if not has_draws:
         check_spread(sample, full_rank=False)
+        if 0 < sum(each.width for each in table.covariates) < sample.n - 1:
+            Design(table.covariates)  # refuses collinear ones
     check_resolution(resolution, sample.dim)
     engine = Engine.of(rng, executor, progress)
     seed = engine.shared_seed(rng)
@@ -302,6 +309,8 @@ def compare(
         "executor": executor,
         "rng": seed,
         "resolution": resolution,
+        "covariates": covariates,
+        "by": by,
         "views": checked_views(views, sample.values),
     }
 

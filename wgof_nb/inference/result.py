@@ -9,10 +9,12 @@ __all__ = ['GofResult']
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, cast, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..calibration.calibration import StoredNull
 from ..diagnostics.findings import blamed_outliers, explain, least_fitting
 from ..diagnostics.gaps import Gap, gaps_of, widened
 from ..diagnostics.information import aic
@@ -22,10 +24,9 @@ from ..diagnostics.quantities import quantities
 from ..distributions.base import Distribution
 from ..distributions.tamed import Tamed
 from ..errors import InputError
-from ..inputs.sample import label_text
+from ..inputs.sample import Sample, label_text
 from ..inputs.values import FloatArray, check_choice
-from ..procedure.judging import Verdict
-from ..procedure.procedure import Procedure
+from ..procedure.judging import Null, Verdict
 from ..procedure.recorded import Recording, as_usually_fitted
 from ..reports import records
 from wgof_nb.reports.summary import (
@@ -72,7 +73,10 @@ class GofResult:
             evidence, and then depends on the number of replicates, so report the p-value instead.
         null_distribution (ndarray): The statistic of each replicate; infinite for one that failed.
         params (dict): The estimated parameters, in the data's units. They are fitted to the values
-            as recorded or, where rounding would mislead that fit, as spread over their steps.
+            as recorded or, where rounding would mislead that fit, as spread over their steps. With
+            covariates, `params["coefficients"]` maps `"intercept"` and each covariate, or level of
+            one, to its least-squares coefficient for each column. The other parameters, and
+            `fitted`, then describe a row whose covariates are at their means.
         fitted (Distribution): The fitted law, in the data's units. For a test on ranks it is the
             fitted copula with standard normal margins. For a pool it resamples the draws, and for
             simulations their scores.
@@ -94,6 +98,9 @@ class GofResult:
         n (int): The number of rows that were used.
         dim (int): The number of columns.
         columns (tuple[str, ...]): The columns' names, or `"x1"`, `"x2"` and so on.
+        covariates (tuple[str, ...]): The covariates' names.
+        groups (dict): With `by`, each group's own result, by its label; otherwise empty. `params`
+            and `fitted` are then dicts by label too, and the keys of `gaps` start with a label.
         rows (ndarray): The position in the original data of each row that was used, from 0.
         n_omitted (int): The number of incomplete rows that were dropped.
         p (float): The order of the distance.
@@ -117,38 +124,44 @@ class GofResult:
     def __init__(
         self,
         observed: Observed,
-        procedure: Procedure,
+        null: Null,
         recorded: Recording,
         verdict: Verdict,
         cautions: Sequence[str],
-        *,
-        calibrated: bool,
+        covariates: tuple[str, ...] = (),
     ) -> None:
-        sample, fitted = observed.given, observed.sample
-        self._observed, self._procedure, self._verdict = observed, procedure, verdict
+        sample, fitted, procedure = observed.given, observed.sample, null.procedure
+        self._take(verdict, procedure.value_views, sample, cautions)
+        self._observed, self._procedure = observed, procedure
         family, standardizer = fitted.member.family, fitted.setup.standardizer
         self._fitted, self._rows = fitted, observed.rows()
         self._transport = procedure.joint.moves(fitted)
-        self.statistic: float = verdict.statistic
-        self.pvalue: float = verdict.pvalue.value
-        self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
-        self.null_distribution: FloatArray = verdict.replicates
-        self.stopped_early, self.calibrated = verdict.stopped_early, calibrated
+        self.calibrated, self.covariates = isinstance(null, StoredNull), covariates
+        self.groups: dict[Any, GofResult] = {}
         is_matched = not recorded.is_unmatched(procedure)
         self.test, self.method = procedure.test, procedure.resampler.method or family.method
         self.exact = procedure.is_exact and is_matched
         self.bootstrap = None if family.exact else procedure.bootstrap
         self.ties = standardizer.ties(sample.values)
         self.resolution = recorded.steps if is_matched else (0.0,) * sample.dim
-        self.cautions, self.p = tuple(cautions), procedure.setup.numerics.p
-        self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
-        self.rows, self.n_omitted = sample.rows, sample.n_omitted
-        self.n_resamples = len(verdict.replicates)
-        self.n_failed = int(np.isinf(verdict.replicates).sum())
+        self.p = procedure.setup.numerics.p
         self._estimate = as_usually_fitted(fitted, self._rows)
         shown = self._estimate or fitted
-        self.params: Params = shown.member.params()
+        self.params: Params = observed.params(shown)
         self.fitted: Distribution = observed.model(shown)
+
+    def _take(
+        self, verdict: Verdict, value_views: Sequence[View], sample: Sample, cautions: Sequence[str]
+    ) -> None:
+        self._verdict, self._value_views, self.cautions = verdict, value_views, tuple(cautions)
+        self.statistic: float = verdict.statistic
+        self.pvalue: float = verdict.pvalue.value
+        self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
+        self.null_distribution: FloatArray = verdict.replicates
+        self.n_resamples, self.stopped_early = len(verdict.replicates), verdict.stopped_early
+        self.n_failed = int(np.isinf(verdict.replicates).sum())
+        self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
+        self._sample, self.rows, self.n_omitted = sample, sample.rows, sample.n_omitted
 
     @property
     def statistic_error(self) -> float:
@@ -157,6 +170,9 @@ class GofResult:
         Its first use computes the distance several more times. The printed summary shows a quicker
         estimate of the error's size.
         """
+        return self._statistic_error()
+
+    def _statistic_error(self) -> float:
         return self._transport.error().bound
 
     @cached_property
@@ -168,12 +184,14 @@ class GofResult:
         (the margins), `"radius"` (the weight of the tails), `"skewness"`, `"slices"` (many fixed
         directions), `"worst direction"`, `"local"` (fine structure), and `"correlation"`, `"axis"`,
         `"all pairs"` and `"worst pair"` (the dependence). Whole simulated data sets add
-        `"neighbours"` (one row and the next). Your own views join them, by their names.
+        `"neighbours"` (one row and the next). Covariates add `"covariate curve"`, `"covariate
+        spread"` and `"covariate dependence"`. Your own views join them, by their names.
 
         Each value is a named tuple of the view's `statistic`, its `pvalue` adjusted for the other
         views, and its `finding`. That says what is wrong if this p-value is at most 0.05, and is
         otherwise empty. The built-in views share one finding, since a fault shows in several of
-        them. Each of your own has its own. The joint test alone has words only for outlying rows.
+        them. Those along covariates, and yours, have their own. The joint test alone has words only
+        for outlying rows.
         """
         return {
             name: ViewResult(value, pvalue, ". ".join(f.sentence for f in self._findings(name)))
@@ -184,7 +202,7 @@ class GofResult:
     def _ranked(self) -> dict[str, tuple[View, float, float]]:
         """Each view with its most striking value, and that value's adjusted p-value."""
         found: dict[str, tuple[View, float, float]] = {}
-        views, pvalues = self._procedure.value_views, self._verdict.adjusted_pvalues()
+        views, pvalues = self._value_views, self._verdict.adjusted_pvalues()
         for index in np.argsort(-self._verdict.adjusted, kind="stable"):
             value = float(self._verdict.table[0, index])
             found.setdefault(views[index].name, (views[index], value, pvalues[index]))
@@ -221,17 +239,21 @@ class GofResult:
         `fitted` too.
 
         Against a pool, the intervals allow for the draws' own noise. Against whole simulations, the
-        quantities are made from the scores, and the intervals allow for dependent rows.
+        quantities are made from the scores, and the intervals allow for dependent rows. With
+        covariates they are made from the adjusted rows, and the intervals are approximate.
 
         The gaps bound the errors for these quantities, and not for every event.
         """
+        return self._gaps(1)
+
+    def _gaps(self, n_groups: int) -> dict[str, Gap]:
         own = {view.name: each for view in self._procedure.views if (each := view.quantity())}
-        tested = gaps_of(quantities(self._observed, own))
+        tested = gaps_of(quantities(self._observed, own), n_groups)
         if self._estimate in (None, self._fitted):
             return tested
         # Rounding biases the reported fit, which is no sign of a wrong family. So that fit only
         # widens the intervals.
-        shown = gaps_of(quantities(replace(self._observed, sample=self._estimate), own))
+        shown = gaps_of(quantities(replace(self._observed, sample=self._estimate), own), n_groups)
         return widened(tested, shown)
 
     @property
@@ -254,7 +276,10 @@ class GofResult:
         fewer than 40 or `4 * (dim + 1)` show none. Its first use fits up to a hundred simulated
         samples.
         """
-        return self._observed.given.labels(outlying_rows(self._observed))
+        return self._sample.labels(self._outlying_rows())
+
+    def _outlying_rows(self) -> NDArray[np.intp]:
+        return outlying_rows(self._observed)
 
     def _excess(self) -> float:
         logs = np.log((table := self._verdict.table)[np.isfinite(table[:, 0])])
@@ -266,7 +291,9 @@ class GofResult:
             return None
         found = aic(self._estimate.member, self.fitted, self._rows, self._procedure.resampler)
         # A value that was rounded onto the edge of a law does not rule that law out.
-        return None if found == np.inf and any(self.resolution) else found
+        if found is None or (found == np.inf and any(self.resolution)):
+            return None
+        return found + self._observed.charge()
 
     @cached_property
     def _cells(self) -> Cells:
@@ -280,6 +307,9 @@ class GofResult:
         512 rows, and a test against draws may move fewer. The others have zero here, so use
         `misfit` to rank rows.
         """
+        return self._contributions()
+
+    def _contributions(self) -> FloatArray:
         return np.bincount(self._transport.part, self._cells.costs, self.n).astype(np.float64)
 
     @cached_property
@@ -293,6 +323,9 @@ class GofResult:
         those, raised if it lies farther out than null samples reach. Outlying rows that stand apart
         from all the others always come first. Its first use simulates a few samples.
         """
+        return self._misfit()
+
+    def _misfit(self) -> FloatArray:
         return misfit(self._observed, self._procedure.joint, self._cells.costs)
 
     def critical_value(self, alpha: float = 0.05) -> float:
@@ -344,26 +377,32 @@ class GofResult:
         settings["verdict"] = verdict_text(self._summary())
         more = {k: getattr(self, k) for k in ("statistic_error", "contributions", "gaps", "gap")}
         more["outliers"] = [k if isinstance(k, int) else label_text(k) for k in self.outliers]
+        more["groups"] = self._groups_as_data()
         return dict(plain(self._summary()._asdict() | settings | more))
 
-    def _records(self, table: str) -> records.Records:
-        if check_choice("table", table, records.TABLES) == "gaps":
+    def _groups_as_data(self) -> dict[str, Any]:
+        return {}
+
+    def _records(self, table: str | None = None) -> records.Records:
+        if check_choice("table", table or "test", records.TABLES) == "gaps":
             return records.records_of_gaps(self.gaps)
         if table == "views":
             return records.records_of_views(self._summary())
         return [records.record_of_test(self._summary(), self.gap)]
 
-    def to_frame(self, table: str = "test") -> Any:
+    def to_frame(self, table: str | None = None) -> Any:
         """The result as a table for a paper. This needs pandas.
 
         Args:
             table: `"test"` gives one row, with the p-value, the verdict, the largest gap, the
                 findings and the cautions; `pandas.concat` stacks those of several results.
                 `"views"` gives a row for each entry of `views`, and `"gaps"` one for each entry of
-                `gaps`, with its tail counts.
+                `gaps`, with its tail counts. With `by`, `"groups"` gives one for each group, with
+                its own p-value and one that is adjusted for the number of groups. That is then the
+                default, and otherwise `"test"` is.
 
         Returns:
-            A pandas `DataFrame`, indexed by the name of the null, the view or the quantity.
+            A pandas `DataFrame`, indexed by the null, the view, the quantity or the group.
 
         Raises:
             InputError: `table` is none of those.
@@ -394,9 +433,12 @@ class GofResult:
         Args:
             panel: The one panel to draw. `"view"`, for a test with several views, shows the main
                 finding: the corner, place or rows that it names, or else a Q-Q plot. The name of a
-                view of your own gives its Q-Q plot. `"transport"` shows the data over the fitted
-                law, or a Q-Q plot for one variable. `"null"` shows the statistic among its
-                simulated values. `"rows"` shows the rows of largest `misfit`.
+                view of your own gives its Q-Q plot, and that of a view along covariates its
+                picture. `"transport"` shows the data over the fitted law, or a Q-Q plot for one
+                variable. `"null"` shows the statistic among its simulated values. `"rows"` shows
+                the rows of largest `misfit`. With `by`, `"groups"` comes first and shows each
+                group's gap and adjusted p-value, and the panels other than `"null"` show the group
+                that fits least well.
             columns: The two columns for `"transport"`, by name or position. By default, those that
                 show the misfit best.
             ax: The matplotlib `Axes` to draw one panel in. Without `panel`, the first is drawn.
@@ -404,8 +446,8 @@ class GofResult:
         Returns:
             The panel's `Axes` or, for the whole figure, an array of them in the order above. The
                 combined test's whole figure has a transport panel only for data with two to five
-                columns, or if `columns` is given. The most striking of your own views, if it is not
-                the main finding, comes second.
+                columns, or if `columns` is given. The most striking of your own views and those
+                along covariates, if it is not the main finding, comes second.
 
         Raises:
             InputError: The panel or a column is unknown, `columns` is not two different columns, or
@@ -419,9 +461,12 @@ class GofResult:
             >>> transport, null, rows = result.plot()
             >>> ax = result.plot("transport", columns=["x2", "x1"])
         """
+        return cast("Axes | Panels", self._plot(panel, columns, ax))
+
+    def _plot(self, panel: object, columns: object, ax: object) -> Any:
         from wgof_nb.reports.figure import plot_result
 
-        own = [name for name, (view, *_) in self._ranked.items() if not view.is_built_in]
+        own = [name for name, (view, *_) in self._ranked.items() if view.has_panel]
         sources = self._summary(), self._plan, self._observed, self._to_draw
         return plot_result(*sources, own, panel, columns, ax)
 

@@ -30,6 +30,14 @@ views: Quantities of your own that join the test, each with its own p-value, fin
     names that plugins offer. A function takes a NumPy array of shape `(n, d)` in the data's units,
     and returns one number for each row, which depends on that row alone. On ranks, the model gets
     the data's own margins.
+covariates: What is known of each row and may move it, such as its year or its treatment: the names
+    of columns of `data`, or an array, a frame or a dict of columns. Each tested column's location
+    is then linear in them, with an intercept. Text, true and false, and pandas categories count as
+    categories. The family must have a location. The combined test also looks along the covariates
+    for a curve, and for a spread or a correlation that changes. Against simulations it only looks.
+by: A label for each row, or the name of a column of `data`, or a list of names. Each group of rows
+    is fitted on its own, and the p-value is for all of them at once. Rows from pandas are matched
+    by their index, here and in `covariates`.
 bootstrap: Matters only where the statistic's null distribution depends on an estimated parameter,
     such as a copula's `theta`. `"pivoted"` corrects each replicate for the effect of its own
     estimate, which keeps the level nearer to the nominal one. `"plain"` is the usual parametric

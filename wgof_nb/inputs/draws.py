@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, InputTypeError
+from .data import Data
 from .names import column_names
 from .sample import Sample, as_cells, as_sample
 from .values import FloatArray, quoted
@@ -158,13 +159,19 @@ def _read_simulations(null: Any, data: Sample) -> FloatArray:
     return sets
 
 # %% ../../nbs/api/inputs/draws.ipynb #71c9c928
-def read_draws(data: object, null: object, **options: Any) -> tuple[Sample, FloatArray]:
-    """The data, and a pool of shape `(m, d)` or simulations of shape `(k, n, d)`."""
-    given, shape = as_sample(data, is_discrete=True, **options), _shape(null)
+def read_draws(data: Data, null: object, **options: Any) -> FloatArray:
+    """A pool of shape `(m, d)`, or simulations of shape `(k, n, d)`."""
+    given, shape = data.sample, _shape(null)
     check_limits(shape, given.dim)
     is_one_response = given.dim == 1 and shape[1:] == (given.n + given.n_omitted,) != (1,)
     if len(shape) > 2 or is_one_response:
-        return given, _read_simulations(null, given)
+        return _read_simulations(null, given)
+    if data.covariates or data.by:
+        raise InputError(
+            "A pool of draws is one law for every row, so covariates and by do not apply. Pass "
+            f"whole simulated data sets, of shape (k, {given.n + given.n_omitted}, {given.dim}), "
+            "in which each row is drawn with its own covariates and group."
+        )
     if len(pool := read_pool(null, given, **options)) < 2:
         raise InputError("There is only one draw. Pass at least two, and better many thousands.")
-    return given, pool
+    return pool

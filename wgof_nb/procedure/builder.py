@@ -6,7 +6,7 @@
 __all__ = ['fewest_rows', 'null_dimension', 'check_cells', 'build', 'check_view_names', 'with_views', 'with_effort']
 
 # %% ../../nbs/api/procedure/builder.ipynb #1b78526a
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import InputError
@@ -59,8 +59,12 @@ def build(
     test: str = "joint",
     bootstrap: str = "pivoted",
     numerics: Numerics | None = None,
+    more: Sequence[View] = (),
 ) -> Procedure:
-    """The procedure that tests `family` on samples of `n` rows and `dim` columns."""
+    """The procedure that tests `family` on samples of `n` rows and `dim` columns.
+
+    The views in `more` join the combined test.
+    """
     check_choice("bootstrap", bootstrap, BOOTSTRAPS)
     views, most_transported, tames = TESTS[check_choice("test", test, TESTS)]
     setup = Setup(family, n, dim, numerics or Numerics(), most_transported, tames)
@@ -72,7 +76,7 @@ def build(
     check_cells(n, dim, most_transported)
     if (own := null_dimension(family, dim)) != dim:
         raise InputError(f"The samples have dimension {dim}, and the null has dimension {own}.")
-    chosen = tuple(view for view in views if view.applies(setup))
+    chosen = tuple(view for view in (*views, *(more if views[1:] else ())) if view.applies(setup))
     return Procedure(test, setup, chosen, Resampler(), bootstrap)
 
 # %% ../../nbs/api/procedure/builder.ipynb #95f09deb

@@ -17,16 +17,19 @@ from numpy.random import Generator
 from ..errors import InputError
 from ..families.family import Family, always
 from ..inputs.adequacy import check_rows
+from ..inputs.data import Data
+from ..inputs.design import check_covariates
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from .builder import check_cells, with_views
-from .judging import SimulatedNull, Verdict, judge
-from .procedure import Procedure
+from .judging import SimulatedNull
+from .procedure import Outcome, Procedure
 from ..resampling.grid import Grid
 from ..resampling.pool import Permutations, generator_for, rounded_alike, thinned, untied
 from ..resampling.simulations import Simulations, cell_scores
 from ..simulation.engine import Engine
 from ..transport.budget import Numerics
+from ..views.along import views_along
 from ..views.batch import Setup
 from ..views.catalogue import TESTS_OF_DRAWS
 from ..views.custom import CustomView, RowFunction
@@ -44,6 +47,8 @@ class Choices(NamedTuple):
     functions: Mapping[str, RowFunction]
     n_resamples: int
     enough: float
+    bootstrap: str = "plain"
+    n_groups: int = 1  # that are tested beside each other, and share the chance of a false alarm
 
 
 class Prepared(NamedTuple):
@@ -54,14 +59,12 @@ class Prepared(NamedTuple):
     unused: tuple[View, ...]  # those that only the combined test would have
     observed: BesideDraws
 
-    def verdict(self, engine: Engine) -> Verdict:
-        """Where the data stand among the replicates."""
+    def measured(self, engine: Engine) -> tuple[Outcome, SimulatedNull]:
+        """The data's values, and the replicates to judge them by."""
         pool, procedure = self.observed.resampler, self.procedure
         (outcome,) = procedure.measure([procedure.setup.fit(pool.of_the_data())])
         count = int(min(self.choices.n_resamples, pool.most))
-        return judge(
-            outcome, SimulatedNull(procedure, pool.law, count, self.choices.enough, engine)
-        )
+        return outcome, SimulatedNull(procedure, pool.law, count, self.choices.enough, engine)
 
 
 def _procedure(
@@ -113,7 +116,9 @@ def _may_be_a_series(x: FloatArray) -> bool:
     return len(x) >= _FEWEST_IN_A_SERIES and not is_sorted.any()
 
 
-def _of_simulations(given: Sample, simulated: FloatArray, choices: Choices) -> Prepared:
+def _of_simulations(
+    given: Sample, simulated: FloatArray, choices: Choices, more: Sequence[View]
+) -> Prepared:
     count = max(choices.n_resamples, _ENOUGH_SETS)
     order = np.random.default_rng(0).permutation(len(simulated))[:count]
     own, sets, rounding = rounded_alike(given.values, simulated[order], choices.steps)
@@ -125,7 +130,7 @@ def _of_simulations(given: Sample, simulated: FloatArray, choices: Choices) -> P
         name: _scored(CustomView(name, function, 1), sets, scores[..., 0], rng)
         for name, function in choices.functions.items()
     }
-    more = [Neighbours(scores)] * _may_be_a_series(own)
+    more = [*more, *[Neighbours(scores)] * _may_be_a_series(own)]
     pool, name = Simulations(scores), f"{len(simulated):,} simulated data sets"
     procedure, unused = _procedure(
         name, pool, rounding, choices._replace(functions=functions), *more
@@ -139,8 +144,9 @@ def _of_simulations(given: Sample, simulated: FloatArray, choices: Choices) -> P
 _LARGEST = 1e100
 
 
-def prepare(given: Sample, draws: FloatArray, choices: Choices) -> Prepared:
-    """The test of `given` against a pool of shape `(m, d)`, or simulations of shape `(k, n, d)`."""
+def prepare(data: Data, draws: FloatArray, choices: Choices) -> Prepared:
+    """The test against a pool of shape `(m, d)`, or simulations of shape `(k, n, d)`."""
+    given = data.sample
     check_rows(given, 2, "to test a model's draws")
     check_cells(given.n, given.dim, TESTS_OF_DRAWS[choices.test].most_transported)
     if max(abs(given.values).max(), draws.max(), -draws.min()) > _LARGEST:
@@ -148,4 +154,8 @@ def prepare(given: Sample, draws: FloatArray, choices: Choices) -> Prepared:
             f"There are values beyond {_LARGEST:g}, whose squares may overflow. Rescale the data "
             "and the draws alike, or take logarithms."
         )
-    return (_of_a_pool if draws.ndim == 2 else _of_simulations)(given, draws, choices)
+    if draws.ndim == 2:
+        return _of_a_pool(given, draws, choices)
+    check_covariates(data.covariates)
+    along = views_along(data.covariates, np.empty((given.n, 0)), given.values)
+    return _of_simulations(given, draws, choices, along)

@@ -23,8 +23,10 @@ _STYLES = {
 }
 
 
-def draw_candidates(rows: Sequence[Row], ax: Axes | None) -> Axes:
-    """One interval for each candidate, with the best at the top."""
+def draw_candidates(
+    rows: Sequence[Row], ax: Axes | None, title: str = "Candidates, from the best fit down"
+) -> Axes:
+    """One interval for each row, with the first at the top."""
     if ax is None:
         ax = plt.subplots(figsize=(8, 1.9 + 0.4 * len(rows)), layout="constrained")[1]
     ax, kinds = axes_or_new(ax), set()
@@ -40,7 +42,7 @@ def draw_candidates(rows: Sequence[Row], ax: Axes | None) -> Axes:
     ax.set_yticks(range(len(rows)), [wrapped(row.label, 28) for row in rows], **LITERAL)
     ax.set(xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
     ax.set_xlabel("gap: the largest error in probability, with its 95% interval")
-    ax.set_title("Candidates, from the best fit down", fontsize="medium")
+    ax.set_title(title, fontsize="medium")
     if kinds:
         legend_below(ax)
     return ax

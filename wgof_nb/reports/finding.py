@@ -13,6 +13,7 @@ from scipy import special
 
 from ..diagnostics.findings import quantiles_with_band
 from ..inputs.values import FloatArray
+from .along import draw_along
 from .labels import NAMED, USUAL, wrapped
 from wgof_nb.reports.scatter import (
     MOST_DOTS,
@@ -24,14 +25,14 @@ from wgof_nb.reports.scatter import (
     shade_law,
     thinned,
 )
-from ..views.observed import FarRows, Finding, Observed, Place
+from ..views.observed import Along, FarRows, Finding, Observed, Place
 
 # %% ../../nbs/api/reports/finding.ipynb #1937ff8f
 _IS_NAMED = "named in the finding"
 
 
 def _title(finding: Finding) -> str:
-    return wrapped(finding.sentence, 48, 5)
+    return wrapped(finding.sentence, 48, 6)
 
 
 def _draw_quantiles(ax: Axes, observed: Observed, finding: Finding) -> None:
@@ -120,6 +121,8 @@ def draw_finding(ax: Axes, observed: Observed, finding: Finding) -> None:
     match finding.mark:
         case FarRows() as rows:
             _draw_far_rows(ax, observed, finding, rows)
+        case Along() as along:
+            draw_along(ax, along, _title(finding), wrapped(finding.label, 38, 4))
         case Place([j], np.ndarray() as borders):
             _draw_histogram(ax, observed, finding, j, borders[0])
         case Place() as place:

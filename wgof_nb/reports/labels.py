@@ -55,9 +55,9 @@ def wrapped(text: str, width: int = 45, lines: int = 2) -> str:
     return textwrap.fill(short, width, break_on_hyphens=False)
 
 
-def legend_below(ax: Axes) -> None:
-    """Put the legend under the axis label, where it hides no data."""
-    drop = 22 + 14 * len(ax.get_xlabel().splitlines())  # in points
+def legend_below(ax: Axes, more: float = 0) -> None:
+    """Put the legend under the axis label, where it hides no data, or `more` points lower."""
+    drop = more + 22 + 14 * len(ax.get_xlabel().splitlines())  # in points
     anchor = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-drop, units="points")
     legend = ax.legend(
         loc="upper center",

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..inputs.values import FloatArray
 from .digits import number
-from .layout import Table
+from .layout import Table, abridged
 
 # %% ../../nbs/api/reports/parameters.ipynb #c91d0b67
 _OF_COLUMNS = ("mean", "means", "loc", "scale")
@@ -54,14 +54,31 @@ def _grid(matrix: FloatArray, down: Sequence[str], across: Sequence[str]) -> Tab
     return Table(rows, header, range(1, len(header)))
 
 
+_MOST_NESTED = 4  # groups whose estimates are printed
+
+
+def _nested(
+    name: str, params: Mapping[Any, Any], columns: Sequence[str], of_margins: bool
+) -> list[tuple[str, str | Table]]:
+    """The coefficients as one table, or a group's estimates under its label."""
+    if name.endswith("coefficients") and "intercept" in params:
+        return [(name, _grid(np.array([*params.values()]), list(params), columns))]
+    lines = parameter_lines(params, columns, of_margins)
+    return [(f"{abridged(name, 12)}: {label}", value) for label, value in lines]
+
+
 def parameter_lines(
     params: Mapping[str, Any], columns: Sequence[str], of_margins: bool
 ) -> list[tuple[str, str | Table]]:
     """A label and a value for each parameter. `of_margins` says that vectors belong to margins."""
     lines: list[tuple[str, str | Table]] = []
+    if len(params) > _MOST_NESTED and all(isinstance(each, Mapping) for each in params.values()):
+        return [("estimates", f"{len(params):,} sets, too many to print; see params")]
     for name, value in params.items():
         array = _as_array(value)
-        if array is None or array.ndim > 3:
+        if isinstance(value, Mapping) and value:
+            lines += _nested(str(name), value, columns, of_margins)
+        elif array is None or array.ndim > 3:
             lines.append((str(name), str(value)))
         elif array.size == 1:
             lines.append((str(name), number(array.item())))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..diagnostics.gaps import Gap
 from .digits import pvalue_text
 from .layout import Table, abridged, table_as_html, table_as_text
-from .sizes import gap_cells
+from .sizes import gap_cells, gap_name
 from .summary import Summary, fitted_lines
 
 # %% ../../nbs/api/reports/ranking.ipynb #fd92f650
@@ -45,7 +45,7 @@ def _numbers(rows: Sequence[Row]) -> Table:
         (
             row.label,
             "" if row.pvalue is None else pvalue_text(row.pvalue),
-            *((*gap_cells(row.gap, gaps), abridged(row.gap.name, 16)) if row.gap else ("", "", "")),
+            *((*gap_cells(row.gap, gaps), gap_name(row.gap, 16)) if row.gap else ("", "", "")),
             "" if row.aic is None else f"{row.aic:z.1f}",
         )
         for row in rows

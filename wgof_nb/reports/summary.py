@@ -59,6 +59,7 @@ class Summary(NamedTuple):
     n: int
     dim: int
     columns: tuple[str, ...]
+    covariates: tuple[str, ...]
     n_omitted: int
     ties: tuple[int, ...] | None
     resolution: tuple[float, ...]
@@ -140,11 +141,12 @@ def findings_of(result: Summary) -> list[str]:
     return list(dict.fromkeys(view.finding for view in result.views.values() if view.finding))
 
 
-def _answer(result: Summary, gaps: Mapping[str, Gap]) -> _Lines:
+def _answer(result: Summary, details: "Details") -> _Lines:
     return [
         ("verdict", f"{verdict_text(result)} (p-value {pvalue_text(result.pvalue)})"),
         *(("finding", finding) for finding in findings_of(result)),
-        ("size", size_sentence(gaps)),
+        *([("groups", details.groups)] if details.groups else []),
+        ("size", size_sentence(details.gaps)),
         *(("caution", caution) for caution in result.cautions),
         *[("note", result.note)] * bool(result.note),
     ]
@@ -187,6 +189,7 @@ class Details(NamedTuple):
     gaps: Mapping[str, Gap]
     looks_at: Mapping[str, str]  # for each view
     error: float | None  # in the distance, if that is the statistic
+    groups: Table | None = None
 
 
 def _statistic(result: Summary, details: Details) -> tuple[str, str | Table]:
@@ -211,6 +214,8 @@ def _details(result: Summary, details: Details) -> _Lines:
     return [
         ("null", textwrap.fill(name_with_options(result.null, result.options), 80)),
         ("data", f"{counted(result.n, 'row')}{omitted}, {counted(result.dim, 'column')}"),
+        *[("covariates", textwrap.fill(", ".join(result.covariates), 80))]
+        * bool(result.covariates),
         *([] if result.ties is None else [("ties", _count_ties(result))]),
         *([("rounding", _list_steps(result))] if any(result.resolution) else []),
         ("method", f"{result.method} test, {level} level, {_count_replicates(result)}"),
@@ -234,7 +239,7 @@ def _title(result: Summary) -> str:
 
 def as_text(result: Summary, details: Details) -> str:
     """The summary in two aligned columns."""
-    lines = [*_answer(result, details.gaps), ("", ""), *_details(result, details)]
+    lines = [*_answer(result, details), ("", ""), *_details(result, details)]
     width = max(len(label) for label, _ in lines)
     indent = "\n" + " " * (width + 4)
     rows = (
@@ -248,4 +253,4 @@ def as_html(result: Summary, details: Details) -> str:
     """The summary as two tables, with the columns' names."""
     null, data, *rest = _details(result, details)
     folded = "Details", Table([null, data, ("columns", ", ".join(result.columns)), *rest])
-    return table_as_html(_title(result), Table(_answer(result, details.gaps)), folded=folded)
+    return table_as_html(_title(result), Table(_answer(result, details)), folded=folded)

@@ -91,9 +91,9 @@ def _rounding(line: FloatArray, others: FloatArray, step: float | None) -> tuple
     """The grid to round a column to, and whether that moves a value by more than float noise."""
     if not (grid := plain_grid(line) if step is None else stated_grid(line, step)):
         return None, False
-    seen = np.r_[others[:_ROWS_READ], line if step else []]
+    seen = np.r_[others, line if step else []]
     is_moved = bool(abs(grid.rounded(seen) - seen).max() > _FLOAT_NOISE * grid.step)
-    theirs = plain_grid(seen) if is_moved and not step else None
+    theirs = plain_grid(seen[:_ROWS_READ]) if is_moved and not step else None
     return (None, False) if theirs and MUCH_FINER * theirs.step > grid.step else (grid, is_moved)
 
 # %% ../../nbs/api/resampling/pool.ipynb #e22a4e52

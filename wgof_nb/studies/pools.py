@@ -18,10 +18,12 @@ from ..distributions.named import drawn_names, matched
 from ..errors import InputError
 from ..families.family import Family, always
 from ..families.fixed import as_fixed_law
+from ..inputs.data import Data
 from ..inputs.draws import check_limits, is_draws, read_pool
 from ..inputs.sample import as_sample
 from ..inputs.values import FloatArray, Seed, as_generator, check_count
 from ..procedure.drawn import Choices, prepare
+from ..procedure.judging import judge
 from ..resampling.resampler import draw
 from ..simulation.engine import Engine
 
@@ -54,5 +56,5 @@ def pool_pvalue(
 ) -> float:
     """The p-value of `x` against `size` draws from `law`, which are the same for every test."""
     own = engine.branch(zlib.crc32(x.tobytes()))
-    prepared = prepare(as_sample(x), draw(law, size, own.seeds.branch(0)[0]), choices)
-    return prepared.verdict(own).pvalue.value
+    prepared = prepare(Data(as_sample(x)), draw(law, size, own.seeds.branch(0)[0]), choices)
+    return judge(*prepared.measured(own)).pvalue.value

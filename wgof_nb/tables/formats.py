@@ -55,6 +55,7 @@ def read_file(
     sheet: str | None = None,
     columns: Sequence[str] = (),
     nan_policy: str = "raise",
+    beside: Sequence[str] = (),
 ) -> Table:
     """Internal: the table in text, an xlsx workbook or a Parquet file, gzipped or not."""
     if data.startswith(_GZIP):
@@ -68,12 +69,14 @@ def read_file(
         _refuse_flags("not text", for_text)
         found = open_sheet(data, sheet, notes, is_whole=not (form.first_line or form.last_line))
         try:
-            return to_table(sheet_grid(found, form, notes), form, notes, columns, nan_policy)
+            return to_table(
+                sheet_grid(found, form, notes), form, notes, columns, nan_policy, beside
+            )
         except InputError as error:
             raise InputError(f"Sheet {found.name!r}: {error}") from error
     if data.startswith(_PARQUET):
         no_header = True if form.header is False else None
         _refuse_flags("a Parquet file", {**for_text, "--sheet": sheet, "--no-header": no_header})
-        return to_table(parquet_grid(data, form, notes), form, notes, columns, nan_policy)
+        return to_table(parquet_grid(data, form, notes), form, notes, columns, nan_policy, beside)
     _refuse_flags("not a workbook", {"--sheet": sheet})
-    return read_table(data, form, columns=columns, nan_policy=nan_policy)
+    return read_table(data, form, columns=columns, nan_policy=nan_policy, beside=beside)

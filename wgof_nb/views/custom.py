@@ -106,7 +106,7 @@ class CustomView(View):
     is_spread: bool = False
     _laws: WeakKeyDictionary[Reference, _Law] = field(default_factory=WeakKeyDictionary, init=False)
 
-    looks_at, is_built_in = "your own function of the rows", False
+    looks_at, is_built_in, has_panel = "your own function of the rows", False, True
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return CustomView, tuple(getattr(self, each.name) for each in fields(self) if each.init)

@@ -101,8 +101,9 @@ class BesideDraws(Observed):
 
     def without(self, rows: NDArray[np.intp]) -> Observed:
         pool = self.resampler.of_rows(kept := np.delete(np.arange(self.given.n), rows))
-        given = replace(self.given, values=self.given.values[kept], rows=self.given.rows[kept])
-        return replace(self, sample=self._fitted(pool), given=given, resampler=pool)
+        return replace(
+            self, sample=self._fitted(pool), given=self.given.of_rows(kept), resampler=pool
+        )
 
 # %% ../../nbs/api/views/drawn.ipynb #1f1b0994
 @dataclass(eq=False)

@@ -27,6 +27,7 @@ class View(ABC):
     weight_on_ranks: tuple[int, ...] = (1,)
     floor = TINY  # smaller values are raised to this, since they are compared by their logarithms
     is_built_in = True
+    has_panel = False  # whether a result's figure shows its finding beside the main one
 
     def applies(self, setup: Setup) -> bool:
         """Whether it can see anything in this setup."""
