@@ -40,6 +40,7 @@ studies: $(DEVELOPMENT)
 	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python findings.py
 	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python sizes.py
 	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python draws.py
+	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python covariates.py
 	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
 
 docs: export PATH := $(CURDIR)/$(BIN):$(PATH)

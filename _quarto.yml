@@ -34,6 +34,7 @@ website:
           - studies/pivot.ipynb
           - studies/copulas.ipynb
           - studies/draws.ipynb
+          - studies/covariates.ipynb
           - studies/findings.ipynb
           - studies/sizes.ipynb
       - section: The paper

@@ -213,6 +213,26 @@ def large_pool(test: str, m: int) -> dict:
     return _times(lambda count: gof(x, null, test=test, n_resamples=count, rng=0))
 
 
+def covariates_and_groups(test: str, n: int, rounds: int) -> dict:
+    """Seconds for a default normality test in the plane, alone and with either option."""
+    import numpy as np
+
+    from wgof_nb import gof
+
+    rng = np.random.default_rng(0)
+    x, sizes = rng.normal(size=(n, 2)), np.rint(n * np.array([0.16, 0.18, 0.2, 0.22, 0.24]))
+    options = {
+        "plain": {},
+        "covariates": {"covariates": rng.normal(size=(n, 5))},
+        "groups": {"by": np.repeat(np.arange(5), sizes.astype(int))},
+    }
+    runs = {name: partial(gof, x, test=test, rng=0, **own) for name, own in options.items()}
+    for run in runs.values():
+        run(n_resamples=19)
+    turns = [[timed(run).wall for run in runs.values()] for _ in range(rounds)]
+    return dict(zip(runs, np.median(turns, axis=0), strict=True))
+
+
 def bare_import() -> dict:
     return {"seconds": sum(timed(import_module, name).cpu for name in ("jax", "scipy.stats"))}
 

@@ -118,6 +118,14 @@ def draws(measure: Measure) -> list[dict]:
     return [work(cores=2) | {"name": name} for _ in range(TURNS) for name, work in works.items()]
 
 
+def covariates(measure: Measure) -> list[dict]:
+    works = [("combined", n) for n in (200, 500, 1000, 5000)] + [("joint", 200), ("joint", 1000)]
+    return [
+        measure(jobs.covariates_and_groups, cores=2, test=test, n=n, rounds=TURNS)
+        for test, n in works
+    ]
+
+
 def reuse(measure: Measure) -> list[dict]:
     return [measure(jobs.calibrated_and_plotted)]
 
@@ -137,7 +145,8 @@ def tables(measure: Measure) -> list[dict]:
     return [measure(reading, n_rows=100_000)]
 
 
-_ALL = verdicts, start, statistics, solves, cores, families, views, draws, reuse, printing, tables
+_TESTS = verdicts, families, views, draws, covariates
+_ALL = *_TESTS, start, statistics, solves, cores, reuse, printing, tables
 PARTS = {part.__name__: part for part in _ALL}
 
 if __name__ == "__main__":

@@ -25,16 +25,23 @@ def names_all(sentence: str, names: tuple[str, ...]) -> bool:
 
 
 def powers(fault: str, layout: int, samples: int, seed: int) -> dict:
-    """`right` counts the rejections whose first finding has all the names that it should."""
-    rng, ours, theirs, right = np.random.default_rng(seed), [], [], 0
-    _, errors, sizes, named = FAULTS[fault]
+    """`right` counts the rejections whose first finding has all the names that it should.
+
+    Where only the errors' law is wrong, `blamed` counts those that name a covariate all the same.
+    """
+    rng, ours, theirs, right, blamed = np.random.default_rng(seed), [], [], 0, 0
+    suits, errors, sizes, named = FAULTS[fault]
     for _ in range(samples):
         y, covariates = sample([*LAYOUTS.values()][layout], errors, sizes[layout], rng)
         result = gof(y, covariates=covariates, rng=rng, **OPTIONS)
         ours.append(result.pvalue <= ALPHA)
         theirs.append(5 * min(battery(y.to_numpy(), covariates).values()) <= ALPHA)
         right += bool(named and ours[-1]) and names_all(first_finding(result), named)
+        words = " ".join(view.finding for view in result.views.values())
+        blamed += any(repr(name) in words for name in covariates)
     found = {"samples": samples, "combined": np.mean(ours), "battery": np.mean(theirs)}
+    if suits in ("skewness", "kurtosis"):
+        return found | {"rejections": int(sum(ours)), "blamed": blamed}
     return found | ({"rejections": int(sum(ours)), "right": right} if named else {})
 
 
@@ -152,6 +159,11 @@ TRUE_MODELS = {
         partial(regression, _CLAYTON, 100, 2, 0),
         39,
     ),
+    "Clayton copula, exponential margins, 100 rows, two covariates": (
+        "clayton",
+        partial(regression, partial(joined, Clayton(2), stats.expon()), 100, 2, 0),
+        39,
+    ),
     "Poisson counts, simulated, two covariates": (None, counts, 39),
 }
 
@@ -173,8 +185,8 @@ def levels(name: str, samples: int, seed: int) -> dict:
 if __name__ == "__main__":
     layouts = list(enumerate(LAYOUTS))
     studies = {
-        "covariates_level": {name: partial(levels, name, 400) for name in TRUE_MODELS}
-        | {f"battery, {name}": partial(battery_level, k, 1000) for k, name in layouts},
+        "covariates_level": {name: partial(levels, name, 200) for name in TRUE_MODELS}
+        | {f"battery, {name}": partial(battery_level, k, 500) for k, name in layouts},
         "covariates_power": {
             f"{fault}, {name}": partial(powers, fault, k, 100)
             for k, name in layouts

@@ -62,13 +62,13 @@ def test_other_faults_of_an_alternative_name_it_too():
 
 
 @pytest.mark.parametrize("table", [pd.DataFrame, pl.DataFrame])
-def test_groups_are_tested_in_turn(table):
+def test_a_set_of_groups_is_pointed_to_by(table):
     frame = table({"height": ROWS[:, 0], "weight": ROWS[:, 1], "site": ["a", "b"] * 15})
     groups = frame.groupby("site") if table is pd.DataFrame else frame.group_by("site")
     with pytest.raises(InputTypeError, match="set of groups") as error:
         gof(groups)
-    way = "{" + str(error.value).partition("{")[2].partition("}")[0] + "}"
-    assert len(eval(way, {"groups": groups, "gof": partial(gof, n_resamples=1, rng=0)})) == 2
+    way = str(error.value).partition("as in ")[2].removesuffix(".")
+    assert len(eval(way, {"frame": frame, "gof": partial(gof, n_resamples=1, rng=0)}).groups) == 2
 
 
 class Numpyro:

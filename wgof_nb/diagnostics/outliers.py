@@ -108,7 +108,7 @@ def outlying_rows(observed: Observed) -> NDArray[np.intp]:
     is_outlying = observed.beyond_nulls(_in_scores) >= _OUTLYING
     if not _is_small(observed.sample):
         is_outlying |= _evidence_in_own_units(observed) >= _OUTLYING
-    return np.flatnonzero(is_outlying)
+    return observed.on_their_own(np.flatnonzero(is_outlying))
 
 # %% ../../nbs/api/diagnostics/outliers.ipynb #86ccbc70
 _LEAST_JUMP = 1.5  # the ratio of their remoteness to that of the next row
@@ -134,7 +134,7 @@ def find_outliers(observed: Observed) -> Outliers | None:
     is_plain = _evidence_in_own_units(observed)[order[:-1]] >= PLAIN
     if not len(cuts := np.flatnonzero(is_plain & (jumps >= _LEAST_JUMP))):
         return None
-    rows, values = order[: cuts[-1] + 1], observed.sample.rows
+    rows, values = observed.on_their_own(order[: cuts[-1] + 1]), observed.sample.rows
     spreads = np.delete(values, rows, axis=0).std(axis=0).clip(min=1e-300)
     sizes = abs(values[rows] - np.median(values, axis=0)) / spreads
     return Outliers(rows, float(jumps[cuts[-1]]), sizes.argmax(axis=1))

@@ -20,6 +20,7 @@ from .order import dropped_rows_differ
 from .trial import Trial
 from ..inputs.covariates import level_text
 from ..inputs.data import Data
+from ..inputs.design import check_covariates
 from ..procedure.drawn import Choices
 from ..procedure.grouping import Pooled, pooled
 from ..procedure.judging import SimulatedNull, Verdict, judge
@@ -42,6 +43,7 @@ def _checked_groups(data: Data, null: Preparer) -> dict[Any, Data]:
             f"{data.by.name!r} makes {len(data.by.levels):,} groups, and at most {_MOST_GROUPS:,} "
             "are accepted. Merge some or, if it is a measurement, pass it in covariates."
         )
+    check_covariates(data.covariates)
     groups = data.groups()
     if small := [
         f"{level_text(label)} has {group.sample.n} and needs {null.fewest_rows(group)}"

@@ -32,6 +32,7 @@ from ..procedure.rows import Rows, rows_of
 from ..resampling.resampler import draw
 from ..simulation.engine import Engine
 from ..views.batch import Fitted
+from ..views.columns import Leaning
 from ..views.joint import Transport, transport
 
 # %% ../../nbs/api/inference/fitted.ipynb #b8d768d6
@@ -98,7 +99,8 @@ def family_trial(
     check_dimension(data.sample, null_dimension(family, data.sample.dim))
     given = (rows := rows_of(data, family)).given
     family = matched_by_name(family, given, is_calibrated=calibration is not None)
-    settings = choices.test, choices.bootstrap, choices.numerics, rows.views
+    more = (*rows.views, *[Leaning()] * (choices.n_groups > 1))
+    settings = choices.test, choices.bootstrap, choices.numerics, more, choices.n_groups
     procedure = with_views(build(family, given.n, given.dim, *settings), choices.functions)
     x = family._standardizer.as_tested(given.values)
     _check_spread(given if x is given.values else Sample(x, given.columns, given.rows, 0), family)

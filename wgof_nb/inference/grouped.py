@@ -51,8 +51,9 @@ def _quoted(label: object, result: GofResult, view: str) -> str:
 
 def _sentences(ranked: dict[Any, GofResult], blamed: list[Any], view: str) -> list[str]:
     if blamed:
+        blamed = [k for k in blamed if getattr(ranked[k].views.get(view), "finding", "")] or blamed
         rest = blamed[_MOST_QUOTED:]
-        more = [f"Nor does the model fit {groups_text(rest)}"] * bool(rest)
+        more = [f"Nor does the model fit {groups_text(rest)}"] if rest else []
         return [_quoted(label, ranked[label], view) for label in blamed[:_MOST_QUOTED]] + more
     label, worst = next(iter(ranked.items()))
     opening = (

@@ -107,7 +107,7 @@ _FEWEST_IN_A_GROUP = 3  # on average
 def labelled_clusters(sample: Sample, labels: Sequence[Covariate]) -> str | None:
     """Whether the rows differ between the levels of one of these unused columns."""
     found = []
-    for name, values, _ in labels:
+    for name, values, *_ in labels:
         codes = np.unique(values[sample.rows], return_inverse=True)[1]
         if not 1 < len(counts := np.bincount(codes)) <= sample.n / _FEWEST_IN_A_GROUP:
             continue

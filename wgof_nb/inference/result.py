@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..calibration.calibration import StoredNull
-from ..diagnostics.findings import blamed_outliers, explain, least_fitting
+from ..diagnostics.findings import blamed_outliers, diagnosis, explain, least_fitting
 from ..diagnostics.gaps import Gap, gaps_of, widened
 from ..diagnostics.information import aic
 from ..diagnostics.misfit import misfit
@@ -216,6 +216,10 @@ class GofResult:
             return blamed_outliers(self._observed)[0]
         if own := view.finding(self._observed):
             return [own]
+        if cause := next(
+            filter(None, (v.cause(self._observed) for v in self._procedure.views)), None
+        ):
+            return [cause, *diagnosis(self._observed)]
         return explain(self._observed, next(v for v, *_ in self._ranked.values() if v.is_built_in))
 
     @cached_property
@@ -304,8 +308,8 @@ class GofResult:
         """The cost of moving each used row onto the fitted law, with shape `(n,)`.
 
         The costs sum to the Wasserstein distance to the power `p`. The combined test moves at most
-        512 rows, and a test against draws may move fewer. The others have zero here, so use
-        `misfit` to rank rows.
+        512 rows, and a group or a test against draws may move fewer. The others have zero here, so
+        use `misfit` to rank rows.
         """
         return self._contributions()
 
@@ -473,7 +477,7 @@ class GofResult:
     def _to_draw(self, name: str) -> Finding:
         if found := self._findings(name):
             return found[0]
-        if own := self._ranked[name][0].finding(self._observed):
+        if own := self._ranked[name][0].picture(self._observed):
             return own._replace(sentence=f"{name!r} does not stand out from the model")
         sentence = "No view stands out. This fits least well"
         return least_fitting(self._observed)._replace(sentence=sentence)

@@ -7,6 +7,7 @@ __all__ = ['level_text', 'Covariate', 'as_labels', 'as_covariate', 'bins']
 
 # %% ../../nbs/api/inputs/covariates.ipynb #1d336f59
 from contextlib import suppress
+from datetime import UTC, date
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ class Covariate(NamedTuple):
     name: str
     values: FloatArray
     levels: tuple[Any, ...] = ()
+    is_date: bool = False  # whether the numbers are days since 1970
 
     def of_rows(self, rows: Any) -> "Covariate":
         """The same for these complete rows, with only the levels that they have."""
@@ -78,6 +80,9 @@ def _categories(column: Any) -> list[Any]:
 
 # %% ../../nbs/api/inputs/covariates.ipynb #c7df9c82
 def _cells(column: Any) -> NDArray[Any]:
+    # A nullable column with a gap would become floats, and a date would lose its time zone.
+    if hasattr(column, "to_numpy") and not isinstance(getattr(column, "dtype", None), np.dtype):
+        column = column.to_pylist() if hasattr(column, "to_pylist") else list(column)
     if isinstance(column, list | tuple):
         return np.asarray(np.fromiter(column, object, len(column)))
     cells: NDArray[Any] = np.asanyarray(column)
@@ -89,9 +94,26 @@ def as_labels(name: str, column: Any) -> Covariate:
     cells = _cells(column)
     return _with_levels(
         name,
-        list(cells.astype("M8[us]") if cells.dtype.kind == "M" else cells),
+        list(cells.astype(f"{kind}8[us]") if (kind := cells.dtype.kind) in "mM" else cells),
         _categories(column),
     )
+
+
+def _with_dates(cells: NDArray[Any]) -> NDArray[Any]:
+    """Python's and pandas' dates as NumPy's. Those with a time zone are taken at UTC."""
+    if cells.dtype.kind != "O" or not any(isinstance(cell, date) for cell in cells):
+        return cells
+    if not all(_is_missing(cell) or isinstance(cell, date) for cell in cells):
+        return cells
+    naive = (
+        None
+        if _is_missing(cell)
+        else cell.astimezone(UTC).replace(tzinfo=None)
+        if getattr(cell, "tzinfo", None)
+        else cell
+        for cell in cells
+    )
+    return np.array(list(naive), "M8[us]")
 
 
 def as_covariate(name: str, column: Any) -> Covariate:
@@ -99,9 +121,9 @@ def as_covariate(name: str, column: Any) -> Covariate:
     cells = _cells(column)
     if _categories(column) or cells.dtype.kind in "USb":
         return as_labels(name, column)
-    if cells.dtype.kind in "mM":
+    if (cells := _with_dates(cells)).dtype.kind in "mM":
         days = (cells - np.zeros(1, cells.dtype)).astype("m8[us]") / np.timedelta64(1, "D")
-        return Covariate(f"{name} (days)", days)
+        return Covariate(f"{name} (days)", days, is_date=cells.dtype.kind == "M")
     if cells.dtype.kind == "O":
         kinds = {isinstance(c, str | bool | np.bool_) for c in cells if not _is_missing(c)}
         if kinds == {True}:
@@ -122,17 +144,23 @@ def as_covariate(name: str, column: Any) -> Covariate:
 _MOST_VALUES = 6  # with no more, each value is a bin
 
 
+def _written(values: FloatArray, is_date: bool) -> list[str]:
+    if is_date:
+        return list(map(label_text, (values * 86_400).round().astype("M8[s]").tolist()))
+    return [f"{value:z.15g}" for value in values]
+
+
 def bins(covariate: Covariate, count: int) -> tuple[NDArray[np.intp], list[str]]:
     """Each row's bin, and the bins in words. There are `count` ranges, unless values tie."""
-    name, values, levels = covariate
+    name, values, levels, is_date = covariate
     distinct, codes = np.unique(values, return_inverse=True)
     if levels or len(distinct) <= _MOST_VALUES:
-        words = list(map(level_text, levels)) or [f"{value:z.15g}" for value in distinct]
+        words = list(map(level_text, levels)) or _written(distinct, is_date)
         return codes, [f"{name!r} is {each}" for each in words]
     borders = np.unique(np.quantile(values, np.arange(1, count) / count, method="lower"))
     gap = np.diff(np.unique([distinct[0], *borders, distinct[-1]])).min()
     borders = borders.round(-int(np.floor(np.log10(gap / 5))))
-    words = [f"{border:z.15g}" for border in borders]
+    words = _written(borders, is_date)
     middle = (f"between {low} and {high}" for low, high in pairwise(words))
     ranges = f"at most {words[0]}", *middle, f"above {words[-1]}"
     return borders.searchsorted(values), [f"{name!r} is {each}" for each in ranges]

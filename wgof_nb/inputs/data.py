@@ -28,13 +28,14 @@ class Data(NamedTuple):
     by: Covariate | None = None
 
     def of_rows(self, rows: NDArray[np.intp]) -> "Data":
-        """These rows, as data of their own."""
+        """These rows, as data of their own, with the covariates that vary among them."""
         sample = replace(self.sample.of_rows(rows), n_omitted=0, omitted=np.empty((0, 0)))
-        return Data(sample, tuple(each.of_rows(rows) for each in self.covariates))
+        varying = (each for each in self.covariates if len(np.unique(each.values[rows])) > 1)
+        return Data(sample, tuple(each.of_rows(rows) for each in varying))
 
     def groups(self) -> dict[Any, "Data"]:
         """The rows of each group, by its label."""
-        _, codes, labels = self.by or Covariate("", np.empty(0))
+        codes, labels = (self.by.values, self.by.levels) if self.by else (np.empty(0), ())
         return {label: self.of_rows(np.flatnonzero(codes == k)) for k, label in enumerate(labels)}
 
 # %% ../../nbs/api/inputs/data.ipynb #7ac0b906
@@ -45,6 +46,16 @@ def _columns(table: Any, what: str) -> _Columns:
     """A table's columns, with the types that pandas and polars gave them."""
     if isinstance(table, Mapping) or (hasattr(table, "iloc") and table.ndim == 2):
         return [(str(name), column) for name, column in table.items()]
+    if (
+        isinstance(table, list | tuple)
+        and table
+        and all(hasattr(each, "to_numpy") for each in table)
+    ):
+        names = [str(getattr(each, "name", None) or "") for each in table]
+        is_own = [name and names.index(name) == j for j, name in enumerate(names)]
+        return [
+            (names[j] if is_own[j] else f"{what} {j + 1}", each) for j, each in enumerate(table)
+        ]
     if hasattr(table, "get_columns"):
         return [(column.name, column) for column in table.get_columns()]
     if hasattr(table, "to_numpy") and len(table.shape) == 1:
@@ -65,8 +76,13 @@ def _columns(table: Any, what: str) -> _Columns:
 
 def _names(option: Any, names: list[str], n: int) -> list[str] | None:
     """The data's columns that `option` names, if it is names."""
-    items = [option] if isinstance(option, str | int) else option
-    if not isinstance(items, list | tuple) or not all(isinstance(k, str | int) for k in items):
+    is_one = isinstance(option, str | int) or (isinstance(option, tuple) and str(option) in names)
+    items: Any = [option] if is_one else option
+    if getattr(items, "ndim", 0) == 1 and len(items) < n and not hasattr(items, "iloc"):
+        items = items.tolist()  # such as frame.columns[1:]
+    if not isinstance(items, list | tuple) or not all(
+        isinstance(k, str | int | tuple) for k in items
+    ):
         return None
     wanted = list(map(str, items))
     is_text = all(isinstance(item, str) for item in items)
@@ -76,7 +92,7 @@ def _names(option: Any, names: list[str], n: int) -> list[str] | None:
         and (is_text or len(wanted) != n)
     ):
         return wanted
-    if items is option and (len(wanted) > min(len(names), n - 1) or not is_text):
+    if not is_one and (len(wanted) > min(len(names), n - 1) or not is_text):
         return None
     return [check_choice("column", name, names) for name in wanted]
 
@@ -110,7 +126,10 @@ def _option(option: Any, what: str, data: Any) -> tuple[list[str], _Columns]:
     names, n = [name for name, _ in own], len(cells[0][1]) if cells else 0
     if (taken := _names(option, names, n)) is not None:
         return taken, [column for name in taken for column in own if column[0] == name]
-    return [], [(name, _aligned(name, column, data, n)) for name, column in _columns(option, what)]
+    columns = _columns(option, what)
+    # Without an index of the data's, the first one among the columns stands for it.
+    first = next((each for each in (data, *dict(columns).values()) if hasattr(each, "iloc")), data)
+    return [], [(name, _aligned(name, column, first, n)) for name, column in columns]
 
 # %% ../../nbs/api/inputs/data.ipynb #6d539544
 def _crossed(columns: list[Covariate]) -> Covariate:
@@ -124,7 +143,7 @@ def _crossed(columns: list[Covariate]) -> Covariate:
 
 
 def _complete(sample: Sample, columns: list[Covariate], nan_policy: str) -> Sample:
-    for name, values, _ in columns:
+    for name, values, *_ in columns:
         if not (is_missing := np.isnan(values[sample.rows])).any():
             continue
         if nan_policy != "omit":

@@ -22,7 +22,7 @@ _MOST_CELLS = 20_000_000  # in the matrix of covariates, of which a few copies a
 def check_covariates(covariates: Sequence[Covariate]) -> None:
     """Refuse covariates that are constant, too many, or share a name."""
     names = ["intercept"]
-    for name, values, _ in covariates:
+    for name, values, *_ in covariates:
         if np.ptp(values) <= 4 * np.spacing(abs(values).max()):
             raise InputError(
                 f"The covariate {name!r} is constant, and so collinear with the intercept, which "

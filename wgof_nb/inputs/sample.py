@@ -89,7 +89,7 @@ def split_columns(data: Any, what: str) -> list[tuple[str, NDArray[Any]]]:
     if type(data).__name__.endswith("GroupBy"):
         raise InputTypeError(
             "data is a set of groups, and a test takes one table. To fit each group its own law, "
-            'pass the whole frame, as in gof(frame[["height", "weight", "sex"]], by="sex").'
+            'pass the whole frame, as in gof(frame[["height", "weight", "site"]], by="site").'
         )
     if hasattr(data, "iloc") and data.ndim == 2:  # pandas
         return [(str(name), column.to_numpy()) for name, column in data.items()]

@@ -52,6 +52,9 @@ def check_cells(n: int, dim: int, most_transported: int | None) -> None:
         )
 
 
+_FEWEST_MOVED = 128  # rows; a solve for fewer costs hardly less
+
+
 def build(
     family: Family,
     n: int,
@@ -60,14 +63,19 @@ def build(
     bootstrap: str = "pivoted",
     numerics: Numerics | None = None,
     more: Sequence[View] = (),
+    n_groups: int = 1,
 ) -> Procedure:
     """The procedure that tests `family` on samples of `n` rows and `dim` columns.
 
-    The views in `more` join the combined test.
+    The views in `more` join the combined test. The samples may be one of `n_groups` groups.
     """
     check_choice("bootstrap", bootstrap, BOOTSTRAPS)
     views, most_transported, tames = TESTS[check_choice("test", test, TESTS)]
     setup = Setup(family, n, dim, numerics or Numerics(), most_transported, tames)
+    if most_transported and setup.tests_margins:
+        # Groups share the rows that are moved. On ranks the joint view weighs too much for that.
+        share = max(most_transported // n_groups, min(most_transported, _FEWEST_MOVED))
+        setup = replace(setup, most_transported=share)
     if n < (fewest := fewest_rows(family, dim)):
         raise InputError(
             f"n must be at least {fewest} for this null in {dim} dimension(s), not {n}."

@@ -29,16 +29,24 @@ def _as_values(logs: FloatArray) -> FloatArray:
     return np.where(np.isinf(logs), np.inf, np.exp(logs.clip(max=_LARGEST)))
 
 
+def _evidence(table: FloatArray) -> FloatArray:
+    """Failed replicates tie for the top rank. If infinite, one would decide for every group."""
+    is_failed = np.isinf(found := evidence(table))
+    return np.where(is_failed, np.log(len(table) / is_failed.sum(axis=0).clip(min=1)), found)
+
+
 def _over_groups(
     procedures: Sequence[Procedure], verdicts: Sequence[Verdict]
 ) -> tuple[FloatArray, list[View], list[int]]:
     """The two numbers for each value, as columns, with their views and their weights."""
     found, parts = defaultdict(list), {}
     for procedure, verdict in zip(procedures, verdicts, strict=True):
-        views, lines = procedure.value_views, evidence(verdict.table).T
+        views, lines = procedure.value_views, _evidence(verdict.table).T
         for k, (view, weight) in enumerate(zip(views, procedure.weights, strict=True)):
             # A view need not apply to every group, so values are matched by name.
-            found[key := (view.name, k - views.index(view))].append(lines[k])
+            found[key := (view.name, k - [each.name for each in views].index(view.name))].append(
+                lines[k]
+            )
             parts[key] = view, weight
     columns = []
     for each in found.values():
@@ -72,9 +80,9 @@ def pooled(procedures: Sequence[Procedure], verdicts: Sequence[Verdict], enough:
     """From the groups' own verdicts, which have equally many replicates."""
     logs, views, weights = _over_groups(procedures, verdicts)
     whole = verdict_of(_as_values(logs), weights)._replace(table=1 + logs)
-    statistics = np.column_stack([[each.statistic, *each.replicates] for each in verdicts])
-    is_evidence = [each.table.shape[1] > 1 for each in verdicts]
-    among = verdict_of(
-        np.where(is_evidence, _as_values(statistics), statistics), [1] * len(verdicts)
-    )
+    columns = []
+    for each in verdicts:
+        line = np.r_[each.statistic, each.replicates][:, None]
+        columns.append(_evidence(_as_values(line) if each.table.shape[1] > 1 else line))
+    among = verdict_of(_as_values(np.hstack(columns)), [1] * len(verdicts))
     return Pooled(_stopped(whole, enough), views, among)

@@ -80,10 +80,10 @@ class RowsWithCovariates(Rows):
 
     def recording(self, procedure: Procedure, steps: Sequence[float | None]) -> Recording:
         setup, design, x = procedure.setup, self.design, self.recorded.values
-        as_tested, grids = setup.standardizer.as_tested, list(map(grid_of, x.T, steps))
+        grids = list(map(grid_of, x.T, steps))
         resampler = Regressed(design, _errors(setup, self.given.values))
         stated = steps if setup.tests_margins else ()
-        plain = Recording(as_tested(self.given.values), resampler, 0.0, stated, [None] * setup.dim)
+        plain = Recording(self.given.values, resampler, 0.0, stated, [None] * setup.dim)
         if not any(grids):
             return plain
         rows = design.adjusted(even := spread(x, grids, None))
@@ -92,11 +92,11 @@ class RowsWithCovariates(Rows):
         ):
             return plain
         sharp = _sharpened(rows, 2 * (even - x).var(axis=0))
-        offset, matrix = setup.fit(as_tested(sharp)).member.frame
+        offset, matrix = setup.fit(sharp).member.frame
         resampler = Regressed(
             design, _errors(setup, sharp), grids, offset + design.effects(even), matrix
         )
-        return plain._replace(rows=as_tested(rows), resampler=resampler, untied=as_tested(sharp))
+        return plain._replace(rows=rows, resampler=resampler, untied=sharp)
 
     def observed(self, fitted: Fitted, procedure: Procedure, recorded: Recording) -> Observed:
         resampler, x = cast(Regressed, procedure.resampler), self.recorded.values

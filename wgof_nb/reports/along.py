@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from numpy.typing import NDArray
 
 from ..inputs.covariates import bins
@@ -64,6 +65,9 @@ def draw_along(ax: Axes, mark: Along, title: str, label: str) -> None:
             label=name_shown,
         )
     finish(ax, title, wrapped(across.name), label)
+    if across.is_date:
+        ax.xaxis.set_major_locator(locator := AutoDateLocator(maxticks=7, minticks=3))  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     if across.levels:
         places = range(0, len(across.levels), 1 + (len(across.levels) - 1) // _MOST_TICKS)
         names = [row_name(across.levels[k]) for k in places]

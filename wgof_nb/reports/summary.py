@@ -138,7 +138,10 @@ _Lines: TypeAlias = list[tuple[str, str | Table]]
 
 def findings_of(result: Summary) -> list[str]:
     """Each finding once, from the most striking view's down."""
-    return list(dict.fromkeys(view.finding for view in result.views.values() if view.finding))
+    found = [view.finding for view in result.views.values() if view.finding]
+    # A finding that another starts with is given as that one.
+    whole = (max((each for each in found if each.startswith(own)), key=len) for own in found)
+    return list(dict.fromkeys(whole))
 
 
 def _answer(result: Summary, details: "Details") -> _Lines:

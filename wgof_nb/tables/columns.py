@@ -10,6 +10,7 @@ import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -255,7 +256,7 @@ def _count_complete(grid: Grid, names: list[str], gaps: NDArray[np.bool_], nan_p
 
 # %% ../../nbs/api/tables/columns.ipynb #3e167003
 LEVELS = "levels:"
-_ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?)?")
+_ISO_DATE = re.compile(rf"{_YEAR}{_MONTH}{_DAY}|\d{{4}}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 _CELLS_READ, _MOST_LABELS = 1000, 100
 
 
@@ -279,15 +280,23 @@ def _beside(
 ) -> NDArray[Any]:
     cells, left_out = grid.columns[column], grid.traits.get(column, Traits()).left_out
     is_labels = request.startswith(LEVELS) or left_out == "categories"
-    if column in grid.rest or (holds_numbers(cells) and not is_labels):
-        mark = decimal or _decimal_mark(grid, name, column, shown_mark(cells), marks)
-        values = _convert(grid, name, column, mark)
-        return _labels(list(map(str, values))) if is_labels else values
-    labels = _labels(cells)
-    if not is_labels and all(cell is None or _ISO_DATE.fullmatch(cell) for cell in labels):
+    if not is_labels and all(cell is None or _ISO_DATE.fullmatch(cell) for cell in _labels(cells)):
         with suppress(ValueError):
-            return labels.astype("datetime64[us]")
-    return labels
+            dates = [
+                None if cell is None else datetime.fromisoformat(cell) for cell in _labels(cells)
+            ]
+            return np.array(dates, "datetime64[us]")
+    if column not in grid.rest and (is_labels or not holds_numbers(cells)):
+        return _labels(cells)
+    mark = decimal or _decimal_mark(grid, name, column, shown_mark(cells), marks)
+    try:
+        values = _convert(grid, name, column, mark)
+    except InputError as error:
+        cause = str(error).replace(
+            ", or choose other --columns", f", or write {LEVELS}{name} for categories"
+        )
+        raise InputError(cause) from error
+    return _labels(list(map(str, values))) if is_labels else values
 
 # %% ../../nbs/api/tables/columns.ipynb #df981213
 def to_table(

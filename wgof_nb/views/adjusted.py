@@ -23,6 +23,7 @@ from .observed import Observed
 
 # %% ../../nbs/api/views/adjusted.ipynb #12f4fd67
 _MOST_SLOPES = 0.15  # for each row; the residuals of a pair with a level of its own are opposite
+_MOST_CLEARED, _PULLED = 500, 0.5  # outliers, and the share of a squared distance that may be left
 
 
 @dataclass(eq=False)
@@ -71,10 +72,25 @@ class Adjusted(Observed):
         blurred = np.vstack([points + moves, points - moves])
         return float(stats.ks_2samp(points, blurred, method="asymp").statistic.max())
 
+    def on_their_own(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+        if not 1 < len(rows) <= _MOST_CLEARED:
+            return rows
+        others = np.delete(self.given.values, rows, axis=0)
+        z = (self.given.values - others.mean(axis=0)) / others.std(axis=0)
+        precision = np.linalg.pinv(np.atleast_2d(np.cov(np.delete(z, rows, axis=0).T)))
+        squares, basis = np.vecdot(z @ precision, z), self.resampler.design.basis[rows]
+        limits = np.minimum(_PULLED * squares[rows], np.delete(squares, rows).max())
+        z, hat, is_far = z[rows], basis @ basis.T + 1 / len(z), np.zeros(len(rows), bool)
+        while (left := np.vecdot(z @ precision, z) * ~is_far)[
+            k := (left * (left > limits)).argmax()
+        ] > limits[k]:
+            is_far[k], pull = True, hat[:, k] / max(1 - hat[k, k], 1e-9)
+            z, hat = z + np.outer(pull, z[k]), hat + np.outer(pull, hat[k])
+        return rows[is_far]
+
     def without(self, rows: NDArray[np.intp]) -> Observed:
         kept, setup = np.delete(np.arange(self.given.n), rows), self.sample.setup
         design = Design([each.of_rows(kept) for each in self.resampler.design.covariates])
         given = replace(self.given.of_rows(kept), values=design.adjusted(self.given.values[kept]))
-        tested = setup.standardizer.as_tested(given.values)
-        fitted = replace(setup, n=len(kept), directions=None).fit(tested)
+        fitted = replace(setup, n=len(kept), directions=None).fit(given.values)
         return Adjusted(fitted, given, Regressed(design), recorded=self.recorded.of_rows(kept))

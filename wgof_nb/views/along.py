@@ -17,14 +17,21 @@ from numpy.typing import NDArray
 from ..inputs.covariates import Covariate, bins
 from ..inputs.values import FloatArray
 from .batch import Batch, Fitted, Setup
-from .features import Features, Scores, of_correlations, of_means, of_spreads
+from wgof_nb.views.features import (
+    Features,
+    Scores,
+    of_correlations,
+    of_means,
+    of_spreads,
+    winsorized,
+)
 from .observed import Along, Finding, Observed
 from .patterns import Patterns, for_a_mean, for_a_spread, log_factor, orthonormal
 from .scores import unit
 from .view import View
 
 # %% ../../nbs/api/views/along.ipynb #2a1351bd
-_MOST_LEVERAGE = 0.99
+_MOST_LEVERAGE, _HUBER_STEPS = 0.99, 30
 _MOST_ROWS, _MOST_CELLS = 2**17, 2**24  # bound the time and the memory; the rest add little
 _MOST_FOR_PAIRS = 64  # columns
 _FUNCTIONS_FOR_A_COLUMN = 16  # about so many are kept for each column of covariates
@@ -67,15 +74,25 @@ class Scope:
         self.covariates, self._spreads = covariates, np.sqrt(1 - leverage[self.kept])
         varying = [c.of_rows(self.kept) for c in covariates if np.ptp(c.values[self.kept])]
         lines = np.vstack([np.ones(len(self.kept)), basis[self.kept].T])
-        fitted = orthonormal(lines, lines[:0])[0]
-        self.levels = [found for each in varying if (found := _large_levels(each, dim))[1:]]
-        self.means = Patterns(for_a_mean(varying, fits := _fits(basis, x)[:, self.kept]), fitted)
+        self._fitted = fitted = orthonormal(lines, lines[:0])[0]
+        self.has_fits = bool(len(fits := _fits(basis, x)[:, self.kept]))
+        self.levels = {c.name: found for c in varying if (found := _large_levels(c, dim))[1:]}
+        self.means = Patterns(for_a_mean(varying, fits), fitted)
         self.spreads = Patterns(for_a_spread(varying, fits), fitted[:1])
 
     def columns(self, sample: Fitted) -> FloatArray:
         """The residuals of each of the data's columns."""
         lines = sample.columns(sample.residuals[self.kept])
+        if not sample.setup.tests_margins:  # the residuals are then normal scores of ranks
+            lines = sample.rows[self.kept].T / np.ptp(sample.rows, axis=0)[:, None]
         return np.asarray((lines - lines.mean(axis=1, keepdims=True)) / self._spreads)
+
+    def robust_columns(self, sample: Fitted) -> FloatArray:
+        """The same about Huber's regression, which an outlier does not pull along."""
+        lines = self.columns(sample) * self._spreads
+        for _ in range(_HUBER_STEPS):
+            lines = lines - winsorized(lines) @ self._fitted[1:].T @ self._fitted[1:]
+        return np.asarray(lines / self._spreads)
 
     def scores(self, batch: Batch) -> Scores:
         """Those of a batch, which keeps them for the next view."""
@@ -122,26 +139,34 @@ class CovariateView(View):
         return self.patterns.pooled(np.concatenate([alone, given_others], axis=-2), together)
 
     def values(self, batch: Batch) -> FloatArray:
-        return (
-            1
-            + np.logaddexp(_LEAST_EVIDENCE, self.evidence(self.rows.scores(batch)))
-            - _LEAST_EVIDENCE
-        )
+        evidence = self.evidence(self.rows.scores(batch))
+        return np.asarray(1 + np.logaddexp(0, evidence - _LEAST_EVIDENCE))
 
-    def suspect(self, columns: FloatArray) -> Suspect:
-        """That of a sample with these columns of residuals."""
+    def suspect(self, columns: FloatArray, only: str | None = None) -> Suspect:
+        """That of a sample with these columns of residuals, perhaps for `only` one covariate."""
         patterns, features = self.patterns, self.features(Scores.of(columns))
         both = patterns.evidence(patterns.squares(np.array(features[1:3])))
-        both[..., [not covariates for covariates in patterns.covariates]] = -np.inf
+        both[
+            ..., [not own or only not in (None, own[0].name) for own in patterns.covariates]
+        ] = -np.inf
         j, k = np.unravel_index(both.mean(axis=0).argmax(), both.shape[1:])
         evidence = both[:, j, k].max() - np.log(2 * len(features.columns))
         names = [each.name for each in patterns.covariates[k]]
         whole = tuple(each for each in self.rows.covariates if each.name in names)
         return Suspect(float(evidence), features.columns[j], whole)
 
-    def finding(self, observed: Observed) -> Finding:
-        view, suspect = _blamed(self, observed)
-        return view.described(observed, suspect)
+    def is_exact(self, setup: Setup) -> bool:
+        law = setup.only_reference().law
+        return not self.rows.has_fits or setup.standardizer.is_free_of_frame(law)
+
+    def picture(self, observed: Observed) -> Finding:
+        return self.described(observed, _suspects(self.rows, observed.sample)[self.name][1])
+
+    def finding(self, observed: Observed) -> Finding | None:
+        return _blamed(self, observed)
+
+    def cause(self, observed: Observed) -> Finding | None:
+        return _cause(self, observed)
 
 # %% ../../nbs/api/views/along.ipynb #7d9dfb62
 _FEWEST_IN_A_BIN = 3
@@ -164,7 +189,8 @@ def _extremes(
     if len(found) < 2 or not (span := found[-1][0] - found[0][0]) > 0:
         return ""
     digits = digits or max(1 - math.floor(math.log10(span)), 0)
-    low, high = (f"{value:z.{digits}f} where {place}" for value, place in (found[0], found[-1]))
+    form = f"z.{digits}f" if 1e-6 < span < 1e12 else ".2g"
+    low, high = (f"{value:{form}} where {place}" for value, place in (found[0], found[-1]))
     return f" is {low}, and {high}"
 
 
@@ -221,13 +247,25 @@ class Spread(CovariateView):
 # %% ../../nbs/api/views/along.ipynb #dda20c8d
 def _unequal_covariances(white: FloatArray, levels: Sequence[NDArray[np.intp]]) -> FloatArray:
     dim, count, freedom = white.shape[-2], len(levels), np.array([len(k) - 1 for k in levels])
-    parts = (white[..., rows] - white[..., rows].mean(axis=-1, keepdims=True) for rows in levels)
+    parts = [white[..., rows] - white[..., rows].mean(axis=-1, keepdims=True) for rows in levels]
     sums = [part @ part.mT + 1e-6 * np.eye(dim) for part in parts]
     each = sum(f * np.linalg.slogdet(own / f)[1] for f, own in zip(freedom, sums, strict=True))
     box = freedom.sum() * np.linalg.slogdet(np.sum(sums, axis=0) / freedom.sum())[1] - each
     excess = (1 / freedom).sum() - 1 / freedom.sum()
     box *= 1 - excess * (2 * dim**2 + 3 * dim - 1) / (6 * (dim + 1) * (count - 1))
+    # Heavy tails inflate it, by about the kurtosis that is left within the levels.
+    radii = [
+        (p * np.linalg.solve(s / p.shape[-1], p)).sum(axis=-2)
+        for p, s in zip(parts, sums, strict=True)
+    ]
+    box /= ((np.concatenate(radii, axis=-1) ** 2).mean(axis=-1) / (dim * (dim + 2))).clip(min=1)
     return log_factor(box, np.array((count - 1) * dim * (dim + 1) / 2))
+
+
+def _between_levels(rows: Scope, white: FloatArray) -> dict[str, FloatArray]:
+    """The weighted evidence for each categorical covariate."""
+    prior = math.log(2 / len(rows.covariates))
+    return {name: prior + _unequal_covariances(white, own) for name, own in rows.levels.items()}
 
 
 class Dependence(CovariateView):
@@ -237,8 +275,7 @@ class Dependence(CovariateView):
         return of_correlations(scores)
 
     def evidence(self, scores: Scores) -> FloatArray:
-        ratios = (_unequal_covariances(scores.white, levels) for levels in self.rows.levels)
-        each = [ratio - math.log(len(self.rows.covariates) / 2) for ratio in ratios]
+        each = _between_levels(self.rows, scores.white).values()
         return np.asarray(np.logaddexp.reduce([super().evidence(scores), *each]))
 
     def applies(self, setup: Setup) -> bool:
@@ -263,20 +300,45 @@ class Dependence(CovariateView):
 
 # %% ../../nbs/api/views/along.ipynb #a523519e
 _STANDS, _SIDE_EFFECT = math.log(10), 0.3  # a Bayes factor, and a share of the strongest evidence
+_BOX_DISCOUNT = math.log(2)  # it then has the prior weight of one covariate among all
+_MAY_CAUSE, _TOO_FAINT = math.log(3), math.log(1 / 5)
 
 
-def _blamed(view: CovariateView, observed: Observed) -> tuple[CovariateView, Suspect]:
-    rows, found = view.rows, {}
-    columns = rows.columns(observed.sample)
-    for each in (kind(rows) for kind in (Curve, Spread, Dependence)):
-        if each.applies(observed.sample.setup):
-            found[each.name] = each, (suspect := each.suspect(columns))
-            if isinstance(each, Curve) and suspect.evidence > _STANDS:
-                columns = rows.means.without(columns, suspect.covariates)
-    strongest = max(found.values(), key=lambda pair: pair[1].evidence)
-    least = max(_STANDS, _SIDE_EFFECT * strongest[1].evidence)
-    is_side_effect = found[view.name][1].evidence < least and strongest[1].evidence > 0
-    return strongest if is_side_effect else found[view.name]
+def _kept(plain: float, robust: float) -> float:
+    return -math.inf if robust < min(_STANDS, plain - _STANDS) else float(robust)
+
+
+def _suspects(rows: Scope, sample: Fitted) -> dict[str, tuple[CovariateView, Suspect]]:
+    """Those of the three views, from the strongest down."""
+    both, found = np.array([rows.columns(sample), rows.robust_columns(sample)]), []
+    for view in (kind(rows) for kind in (Curve, Spread, Dependence)):
+        if view.applies(sample.setup):
+            plain, suspect = map(view.suspect, both)
+            found.append((view, suspect._replace(evidence=_kept(plain.evidence, suspect.evidence))))
+            if isinstance(view, Curve) and suspect.evidence > _STANDS:
+                both = rows.means.without(both, suspect.covariates)
+    # Box's M may see more than any one feature, and the best of those then speaks for it.
+    for name, evidence in _between_levels(rows, Scores.of(both).white).items():
+        pairs = [(v, v.suspect(both[1], name)) for v, _ in found if not isinstance(v, Curve)]
+        view, suspect = max(pairs, key=lambda pair: pair[1].evidence)
+        found.append((view, suspect._replace(evidence=_kept(*(evidence - _BOX_DISCOUNT)))))
+    ranked: dict[str, tuple[CovariateView, Suspect]] = {}
+    for pair in sorted(found, key=lambda pair: -pair[1].evidence):
+        ranked.setdefault(pair[0].name, pair)
+    return ranked
+
+
+def _blamed(view: CovariateView, observed: Observed) -> Finding | None:
+    found = _suspects(view.rows, observed.sample)
+    (strongest, theirs), own = next(iter(found.values())), found[view.name][1]
+    if own.evidence < max(_STANDS, _SIDE_EFFECT * theirs.evidence) and theirs.evidence > _TOO_FAINT:
+        return strongest.described(observed, theirs)
+    return view.described(observed, own) if own.evidence > _TOO_FAINT else None
+
+
+def _cause(view: CovariateView, observed: Observed) -> Finding | None:
+    strongest, suspect = next(iter(_suspects(view.rows, observed.sample).values()))
+    return strongest.described(observed, suspect) if suspect.evidence > _MAY_CAUSE else None
 
 
 def views_along(

@@ -198,6 +198,10 @@ class Observed:
         setup = replace(sample.setup, n=len(rows), directions=sample.directions())
         return Fitted(setup, sample.rows[rows], sample.member, sample.residuals[rows]), slice(None)
 
+    def on_their_own(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Those of these outlying rows that do not merely follow another's pull on the fit."""
+        return rows
+
     def without(self, rows: NDArray[np.intp]) -> "Observed":
         """The other rows, fitted again."""
         kept, standardizer = (

@@ -59,6 +59,14 @@ class View(ABC):
         """The function whose law it tests, if any. It takes rows, and records them first."""
         return None
 
+    def picture(self, observed: Observed) -> Finding | None:
+        """What to draw if it has no finding."""
+        return self.finding(observed)
+
+    def cause(self, observed: Observed) -> Finding | None:
+        """A plain fault of its own kind that would move the other views too, if it sees one."""
+        return None
+
     def finding(self, observed: Observed) -> Finding | None:
         """What is wrong, if it has words of its own. Otherwise the data get one diagnosis."""
         return None
