@@ -239,11 +239,12 @@ def _tested(flags: argparse.Namespace, table: Table, nulls: dict[str, object]) -
     shared |= {name: getattr(flags, name) for name in own} | columns_beside(flags, table)
     cautions = [] if table.beside or flags.draws else _cautions(table)
     if flags.command == "test":
-        results = [found := wgof_nb.gof(table.named(), *nulls.values(), **shared)]
+        found = wgof_nb.gof(table.named(), *nulls.values(), **shared)
     else:
-        results = [*(found := wgof_nb.compare(table.named(), nulls, **shared)).results.values()]
-    for result in results:
-        result.cautions += tuple(cautions)
+        found = wgof_nb.compare(table.named(), nulls, **shared)
+    for caution in cautions:
+        for result in found.results.values() if flags.command == "compare" else [found]:
+            result.cautions += (caution,)
     return found
 
 

@@ -146,13 +146,13 @@ class CovariateView(View):
         """That of a sample with these columns of residuals, perhaps for `only` one covariate."""
         patterns, features = self.patterns, self.features(Scores.of(columns))
         both = patterns.evidence(patterns.squares(np.array(features[1:3])))
-        both[
-            ..., [not own or only not in (None, own[0].name) for own in patterns.covariates]
-        ] = -np.inf
-        j, k = np.unravel_index(both.mean(axis=0).argmax(), both.shape[1:])
-        evidence = both[:, j, k].max() - np.log(2 * len(features.columns))
-        names = [each.name for each in patterns.covariates[k]]
-        whole = tuple(each for each in self.rows.covariates if each.name in names)
+        terms = [tuple(each.name for each in own) for own in patterns.covariates]
+        tried = [(only,)] if only else [term for term in dict.fromkeys(terms) if term]
+        parts = (both[..., [own == term for own in terms]] for term in tried)
+        found = np.stack([np.logaddexp.reduce(part, axis=-1) for part in parts], axis=-1)
+        j, k = np.unravel_index(found.mean(axis=0).argmax(), found.shape[1:])
+        evidence = np.logaddexp(*found[:, j, k]) - np.log(2 * len(features.columns))
+        whole = tuple(each for each in self.rows.covariates if each.name in tried[k])
         return Suspect(float(evidence), features.columns[j], whole)
 
     def is_exact(self, setup: Setup) -> bool:
@@ -300,7 +300,7 @@ class Dependence(CovariateView):
 
 # %% ../../nbs/api/views/along.ipynb #a523519e
 _STANDS, _SIDE_EFFECT = math.log(10), 0.3  # a Bayes factor, and a share of the strongest evidence
-_BOX_DISCOUNT = math.log(2)  # it then has the prior weight of one covariate among all
+_BOX_DISCOUNT = math.log(4)  # a spread that changes with another covariate inflates it too
 _MAY_CAUSE, _TOO_FAINT = math.log(3), math.log(1 / 5)
 
 
