@@ -205,6 +205,8 @@ website:
               - api/views/neighbours.ipynb
               - api/views/patterns.ipynb
               - api/views/features.ipynb
+              - api/views/scope.ipynb
+              - api/views/claims.ipynb
               - api/views/along.ipynb
               - api/views/custom.ipynb
               - api/views/catalogue.ipynb

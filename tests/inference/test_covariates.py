@@ -281,6 +281,19 @@ def test_pairs_and_lone_levels_give_no_caution():
     assert pickle.loads(pickle.dumps(result._procedure))(y).values == result._procedure(y).values
 
 
+@NO_CAUTIONS
+@pytest.mark.parametrize("kind", ["flags", "lone levels"])
+def test_designs_with_nothing_to_name_still_print_and_plot(kind):
+    rng = np.random.default_rng(0)
+    c = rng.random((100, 10)) < 0.5 if kind == "flags" else np.array(["a"] * 98 + ["b", "c"])
+    means = c.sum(axis=1) ** 2 if kind == "flags" else 50 * (c == "b")
+    result = gof(means + rng.exponential(size=100), covariates=c, test="combined", **QUICK)
+    assert result.pvalue == 0.05
+    assert "finding" in str(result)
+    result.plot()
+    plt.close("all")
+
+
 def test_rounding_is_no_gap():
     rng = np.random.default_rng(0)
     site = rng.choice(["a", "b"], 8000)

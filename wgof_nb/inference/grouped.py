@@ -101,7 +101,7 @@ class GroupedResult(GofResult):
             worst.bootstrap,
             worst.p,
         )
-        self.covariates, self.calibrated = worst.covariates, False
+        self.covariates, self.calibrated = tuple(each.name for each in data.covariates), False
         self.exact = all(group.exact for group in each)
         self.ties = worst.ties and tuple(np.sum([group.ties or () for group in each], 0).tolist())
         self.resolution = tuple(np.max([group.resolution for group in each], axis=0).tolist())

@@ -17,7 +17,7 @@ from ..inputs.covariates import bins
 from ..inputs.values import FloatArray
 from .labels import LITERAL, NAMED, legend_below, wrapped
 from .scatter import MOST_DOTS, dot_size, dots, finish, row_name, thinned
-from ..views.along import count_bins
+from ..views.claims import count_bins
 from ..views.observed import Along
 
 # %% ../../nbs/api/reports/along.ipynb #0f3043d2

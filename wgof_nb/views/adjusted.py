@@ -51,6 +51,10 @@ class Adjusted(Observed):
     def as_recorded(self) -> Sample:
         return self.recorded
 
+    def deviations(self) -> FloatArray:
+        x = self.recorded.values
+        return np.asarray(x - x.mean(axis=0) - self.resampler.design.effects(x))
+
     def keeps_order(self) -> bool:
         return self.resampler.design.width < _MOST_SLOPES * self.given.n
 

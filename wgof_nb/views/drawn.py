@@ -120,5 +120,8 @@ class BesideSimulations(BesideDraws):
     def label(self, j: int) -> str:
         return f"score of {self.columns[j]}"
 
+    def deviations(self) -> FloatArray:
+        return self.given.values
+
     def value_of(self, j: int) -> str:
         return f"the score of {self.columns[j]!r}"

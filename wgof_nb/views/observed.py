@@ -108,6 +108,10 @@ class Observed:
         """The data as the user has them."""
         return self.given
 
+    def deviations(self) -> FloatArray:
+        """The rows less their fitted means."""
+        return np.asarray(self.given.values - self.given.values.mean(axis=0))
+
     def keeps_order(self) -> bool:
         """Whether neighbouring `given` rows are about independent if the recorded ones are."""
         return True
