@@ -122,6 +122,7 @@ website:
               - api/resampling/grid.ipynb
               - api/resampling/recording.ipynb
               - api/resampling/regressed.ipynb
+              - api/resampling/edges.ipynb
               - api/resampling/pool.ipynb
               - api/resampling/simulations.ipynb
           - section: Standardizers

@@ -57,6 +57,10 @@ def _skewed(n, rng):
     return correlated(np.column_stack([rng.gamma(2, size=n), rng.normal(size=n)]))
 
 
+def _heavy(n, rng):
+    return stats.multivariate_t([0, 0], df=3).rvs(n, random_state=rng)
+
+
 def _curved(n, rng):
     z = rng.normal(size=(n, 2))
     return np.column_stack([z[:, 0], z[:, 1] + 0.6 * z[:, 0] ** 2])
@@ -64,7 +68,7 @@ def _curved(n, rng):
 
 WRONG_GROUPS = {
     "skewed": _skewed,
-    "t(3)": lambda n, rng: stats.multivariate_t([0, 0], df=3).rvs(n, random_state=rng),
+    "t(3)": _heavy,
     "curved": _curved,
 }
 

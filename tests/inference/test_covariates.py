@@ -330,6 +330,7 @@ LEVELS = {
     "t": ("t", lambda n, rng: normal(n, rng) / np.sqrt(rng.chisquare(5, (n, 1))), 60, 2),
     "GEV": (stats.genextreme, lambda n, rng: rng.gumbel(size=(n, 1)), 60, 1),
     "ranks": (Clayton, lambda n, rng: stats.gamma(3).ppf(Clayton(2).sample(n, rng)), 60, 2),
+    "ranks, sharp edge": (Clayton, lambda n, rng: -np.log1p(-Clayton(2).sample(n, rng)), 100, 2),
 }
 
 

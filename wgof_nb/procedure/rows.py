@@ -23,6 +23,7 @@ from ..inputs.values import FloatArray
 from .builder import fewest_rows
 from .procedure import Procedure
 from .recorded import Recording, is_harmless, recording, rounding_effect
+from ..resampling.edges import sharpest
 from ..resampling.grid import grid_of
 from ..resampling.recording import TiesCopied, spread
 from ..resampling.regressed import Regressed
@@ -65,10 +66,6 @@ def _sharpened(rows: FloatArray, noise: FloatArray) -> FloatArray:
     shrinking = axes * np.sqrt((1 - shares).clip(min=_LEAST_LEFT)) @ axes.T
     return np.asarray(mean + z @ (root @ shrinking @ inverse).T * units)
 
-
-def _errors(setup: Setup, adjusted: FloatArray) -> Resampler:
-    return Resampler() if setup.tests_margins else TiesCopied(np.sort(adjusted, axis=0))
-
 # %% ../../nbs/api/procedure/rows.ipynb #4bc2ce6c
 class RowsWithCovariates(Rows):
     """Rows that should share one law once they are adjusted."""
@@ -78,25 +75,29 @@ class RowsWithCovariates(Rows):
         self.recorded, self.design = recorded, design
         self.views = views_along(design.covariates, design.basis, recorded.values)
 
+    def _errors(self, setup: Setup, adjusted: FloatArray) -> tuple[Resampler, FloatArray]:
+        """How to draw errors, and the rows whose fit to draw them from."""
+        if setup.tests_margins:
+            return Resampler(), adjusted
+        rows = sharpest(adjusted, self.design.basis)
+        return TiesCopied(np.sort(rows, axis=0)), rows
+
     def recording(self, procedure: Procedure, steps: Sequence[float | None]) -> Recording:
         setup, design, x = procedure.setup, self.design, self.recorded.values
-        grids = list(map(grid_of, x.T, steps))
-        resampler = Regressed(design, _errors(setup, self.given.values))
-        stated = steps if setup.tests_margins else ()
-        plain = Recording(self.given.values, resampler, 0.0, stated, [None] * setup.dim)
-        if not any(grids):
-            return plain
-        rows = design.adjusted(even := spread(x, grids, None))
-        if setup.tests_margins and is_harmless(
-            rounding_effect(procedure, setup.fit(rows), grids), procedure
+        grids, stated = list(map(grid_of, x.T, steps)), steps if setup.tests_margins else ()
+        found = Recording(self.given.values, Resampler(), 0.0, stated, [None] * setup.dim)
+        rows = design.adjusted(even := spread(x, grids, None) if any(grids) else x)
+        if not any(grids) or (
+            setup.tests_margins
+            and is_harmless(rounding_effect(procedure, setup.fit(rows), grids), procedure)
         ):
-            return plain
-        sharp = _sharpened(rows, 2 * (even - x).var(axis=0))
-        offset, matrix = setup.fit(sharp).member.frame
-        resampler = Regressed(
-            design, _errors(setup, sharp), grids, offset + design.effects(even), matrix
-        )
-        return plain._replace(rows=rows, resampler=resampler, untied=sharp)
+            errors, source = self._errors(setup, found.rows)
+            untied = None if source is found.rows else source
+            return found._replace(resampler=Regressed(design, errors), untied=untied)
+        errors, source = self._errors(setup, _sharpened(rows, 2 * (even - x).var(axis=0)))
+        offset, matrix = setup.fit(source).member.frame
+        resampler = Regressed(design, errors, grids, offset + design.effects(even), matrix)
+        return found._replace(rows=rows, resampler=resampler, untied=source)
 
     def observed(self, fitted: Fitted, procedure: Procedure, recorded: Recording) -> Observed:
         resampler, x = cast(Regressed, procedure.resampler), self.recorded.values
