@@ -3529,6 +3529,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'wgof_nb.views.along._blamed': ('api/views/along.html#_blamed', 'wgof_nb/views/along.py'),
                                      'wgof_nb.views.along._cause': ('api/views/along.html#_cause', 'wgof_nb/views/along.py'),
                                      'wgof_nb.views.along._kept': ('api/views/along.html#_kept', 'wgof_nb/views/along.py'),
+                                     'wgof_nb.views.along._sought': ('api/views/along.html#_sought', 'wgof_nb/views/along.py'),
                                      'wgof_nb.views.along._suspects': ('api/views/along.html#_suspects', 'wgof_nb/views/along.py'),
                                      'wgof_nb.views.along.views_along': ('api/views/along.html#views_along', 'wgof_nb/views/along.py')},
             'wgof_nb.views.axis': { 'wgof_nb.views.axis.AllPairs': ('api/views/axis.html#allpairs', 'wgof_nb/views/axis.py'),

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .clues import PLAIN, Clue, column_finding, in_full, listed, radius_finding
-from ..inputs.sample import Sample, label_text
+from ..inputs.covariates import level_text
+from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
 from ..views.batch import Fitted, once
 from ..views.observed import FarRows, Observed
@@ -145,7 +146,7 @@ _MOST_LABELS = 20
 
 def _named(given: Sample, rows: NDArray[np.intp]) -> str:
     labels = given.labels(np.sort(rows[:_MOST_LABELS]))
-    names = [repr(label) if isinstance(label, str) else label_text(label) for label in labels]
+    names = list(map(level_text, labels))
     names += [f"{len(rows) - _MOST_LABELS:,} more"] * (len(rows) > _MOST_LABELS)
     counting = " (counting from 0)" * (given.index is None)
     return f"{'rows' if len(rows) > 1 else 'row'} {listed(names)}{counting}"

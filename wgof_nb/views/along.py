@@ -124,7 +124,13 @@ def _kept(plain: float, robust: float) -> float:
 
 
 def _suspects(rows: Scope, sample: Fitted) -> dict[str, tuple[CovariateView, Suspect]]:
-    """Those of the three views, from the strongest down."""
+    """Those of the three views, from the strongest down. The sample keeps them."""
+    if (found := vars(sample).get("suspects")) is None:
+        found = vars(sample)["suspects"] = _sought(rows, sample)
+    return found
+
+
+def _sought(rows: Scope, sample: Fitted) -> dict[str, tuple[CovariateView, Suspect]]:
     both, found = np.array([rows.columns(sample), rows.robust_columns(sample)]), []
     for view in (kind(rows) for kind in (Curve, Spread, Dependence)):
         if view.applies(sample.setup):
