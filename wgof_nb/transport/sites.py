@@ -6,6 +6,7 @@
 __all__ = ['Indices', 'Array', 'CHUNK', 'power_of_two', 'spatial_order', 'merge_ties', 'padded_size', 'padded', 'Sites']
 
 # %% ../../nbs/api/transport/sites.ipynb #67b4051e
+import math
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,7 +23,7 @@ Array: TypeAlias = Any  # NumPy's outside a kernel, JAX's inside
 
 def power_of_two(count: float) -> int:
     """The smallest power of two that is at least `count`."""
-    return 1 << (max(int(np.ceil(count)), 1) - 1).bit_length()
+    return 1 << (max(math.ceil(count), 1) - 1).bit_length()
 
 
 def spatial_order(points: FloatArray, patch: int = 1) -> Indices:
@@ -30,22 +31,24 @@ def spatial_order(points: FloatArray, patch: int = 1) -> Indices:
     count = len(points)
     # Fillers beyond the top corner make every median cut fall on a power of two.
     steps = np.arange(1, power_of_two(count) - count + 1)[:, None]
-    fillers = points.max(axis=0) + steps * (1e-9 * np.abs(points).max())
+    top = np.ascontiguousarray(points.T).max(axis=1)  # NumPy is slow along a short axis
+    fillers = top + steps * (1e-9 * np.abs(points).max())
     order = KDTree(np.concatenate([points, fillers]), leafsize=patch).indices
     return np.asarray(order[order < count])
 
 # %% ../../nbs/api/transport/sites.ipynb #2540c5eb
 def merge_ties(rows: FloatArray) -> tuple[FloatArray, FloatArray, Indices]:
     """The distinct rows in spatial order, the mass of each, and the site of each row."""
-    ranking = np.argsort(rows[:, 0])
-    if (np.diff(rows[ranking, 0]) == 0).any():
-        ranking = np.lexsort(rows.T[::-1])
-    ranked = rows[ranking]
-    is_new = np.concatenate([[True], (ranked[1:] != ranked[:-1]).any(axis=1)])
-    order = spatial_order(ranked[is_new]) if rows.shape[1] > 1 else np.arange(is_new.sum())
+    ranking = rows[:, 0].argsort()
+    distinct, place = rows.take(ranking, axis=0), np.arange(len(rows))
+    if (distinct[1:, 0] == distinct[:-1, 0]).any():
+        ranked = rows[ranking := np.lexsort(rows.T[::-1])]
+        is_new = np.concatenate([[True], (ranked[1:] != ranked[:-1]).any(axis=1)])
+        distinct, place = ranked[is_new], np.cumsum(is_new) - 1
+    order = spatial_order(distinct) if rows.shape[1] > 1 else np.arange(len(distinct))
     site_of_row = np.empty(len(rows), dtype=np.intp)
-    site_of_row[ranking] = np.argsort(order)[np.cumsum(is_new) - 1]
-    return ranked[is_new][order], np.bincount(site_of_row) / len(rows), site_of_row
+    site_of_row[ranking] = order.argsort()[place]
+    return distinct.take(order, axis=0), np.bincount(site_of_row) / len(rows), site_of_row
 
 # %% ../../nbs/api/transport/sites.ipynb #f1716ae9
 CHUNK = 32

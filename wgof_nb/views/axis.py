@@ -6,7 +6,7 @@
 __all__ = ['Axis', 'AllPairs']
 
 # %% ../../nbs/api/views/axis.ipynb #84a00c2a
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from ..inputs.values import FloatArray
 from ..standardizers.base import Frame
 from ..transport.sites import power_of_two
-from .batch import Batch, Fitted, Reference, Setup, once
+from .batch import Batch, Reference, Setup, once
 from .sphering import LEAN, LEAST_VARIANCE, ColumnDirections
 from .view import View
 
@@ -41,12 +41,14 @@ class _Axes(NamedTuple):
     weights: FloatArray
 
     def terms(self, scores: FloatArray) -> Iterator[FloatArray]:
-        """Those of each block of rows."""
-        for start in range(0, scores.shape[1], _BLOCK_ROWS):
-            yield self.weights @ _terms(self.maps @ scores[:, start : start + _BLOCK_ROWS])
+        """Those of each block of rows, with shape `(terms, samples, rows)`."""
+        for start in range(0, scores.shape[-1], _BLOCK_ROWS):
+            terms = _terms(self.maps @ scores[:, None, :, start : start + _BLOCK_ROWS])
+            yield terms[:, :, 0] if len(self.maps) == 1 else self.weights @ terms
 
     def means(self, scores: FloatArray) -> FloatArray:
-        return np.asarray(sum(block.sum(axis=1) for block in self.terms(scores)) / scores.shape[1])
+        totals = sum(block.sum(axis=-1) for block in self.terms(scores))
+        return np.ascontiguousarray(np.transpose(totals)) / scores.shape[-1]
 
 # %% ../../nbs/api/views/axis.ipynb #a7ef23ed
 _FEWEST_POINTS, _POINTS_FOR_A_ROW = 2048, 8  # more add no power
@@ -57,7 +59,7 @@ def _law_scores(reference: Reference) -> FloatArray:
     law, setup = reference.scores(), reference.setup
     points = law.points[:, : max(_FEWEST_POINTS, power_of_two(_POINTS_FOR_A_ROW * setup.n))]
     unturned = ColumnDirections.of(Frame.identity(setup.dim))
-    return law.aligned(setup.standardizer.coarsened(points.T, setup.n), unturned)
+    return law.sphering(setup.standardizer.coarsened(points.T, setup.n), unturned).aligned[None]
 
 
 class _Expected(NamedTuple):
@@ -68,19 +70,19 @@ class _Expected(NamedTuple):
     @classmethod
     def of(cls, reference: Reference, axes: _Axes) -> "_Expected":
         first = next(axes.terms(scores := _law_scores(reference)))
-        means = axes.means(scores) if scores.shape[1] > _BLOCK_ROWS else first.mean(axis=1)
-        covariance = np.cov(first)
+        means = axes.means(scores) if scores.shape[-1] > _BLOCK_ROWS else first.mean(axis=-1).T
+        covariance = np.cov(first[:, 0])
         return cls(axes, means, [np.linalg.pinv(covariance[k, k], hermitian=True) for k in _SETS])
 
-    def distances(self, sample: Fitted) -> list[float]:
-        gaps = self.axes.means(_scores(sample)) - self.means
+    def distances(self, scores: FloatArray) -> FloatArray:
+        gaps = (self.axes.means(scores) - self.means)[:, None]
         pairs = zip(_SETS, self.precisions, strict=True)
-        return [sample.setup.n * gaps[k] @ precision @ gaps[k] for k, precision in pairs]
+        squares = [gaps[..., k] @ precision @ gaps[..., k].mT for k, precision in pairs]
+        return scores.shape[-1] * np.concatenate(squares, axis=1)[..., 0]
 
 
-@once
-def _scores(sample: Fitted) -> FloatArray:
-    return sample.reference().scores().aligned(sample.residuals, sample.directions())
+def _distances(batch: Batch, expected: Callable[[Reference], _Expected]) -> FloatArray:
+    return batch.by_law(lambda law, own: expected(law).distances(own), batch.sphering().aligned)
 
 # %% ../../nbs/api/views/axis.ipynb #9017b920
 @once
@@ -96,7 +98,7 @@ class Axis(View):
         return setup.dim > 1
 
     def values(self, batch: Batch) -> FloatArray:
-        return np.array([_along_the_axis(x.reference()).distances(x) for x in batch.samples])
+        return _distances(batch, _along_the_axis)
 
 # %% ../../nbs/api/views/axis.ipynb #a1ff003f
 _MOST_PAIRS = 28  # all those of eight columns; with more, the most dependent ones
@@ -122,4 +124,4 @@ class AllPairs(View):
         return setup.dim > 2 and setup.tests_correlations
 
     def values(self, batch: Batch) -> FloatArray:
-        return np.array([_along_the_pairs(x.reference()).distances(x) for x in batch.samples])
+        return _distances(batch, _along_the_pairs)

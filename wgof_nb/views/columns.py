@@ -16,12 +16,10 @@ from .view import View
 # %% ../../nbs/api/views/columns.ipynb #dd25301f
 @once
 def _scores(batch: Batch) -> FloatArray:
-    def of(sample: Fitted) -> FloatArray:
-        law = sample.reference().scores()
-        return law.scores(ranks.of(law.column_lines(sample.residuals, sample.directions())))
-
     ranks = order_statistics(batch.setup.n)
-    return np.array(list(map(of, batch.samples)))
+    return np.asarray(
+        batch.scored(lambda law, *rows: law.scores(ranks.of(law.column_lines(*rows))))
+    )
 
 
 def _distances(scores: FloatArray, n: int) -> FloatArray:

@@ -6,7 +6,7 @@
 __all__ = ['Slices', 'worst_direction', 'WorstDirection']
 
 # %% ../../nbs/api/views/directions.ipynb #40ffc275
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -30,21 +30,20 @@ def _slices(dim: int) -> FloatArray:
 
 
 def _distances(directions: FloatArray, y: FloatArray, quantiles: FloatArray) -> FloatArray:
-    ranks = order_statistics(y.shape[1])
+    ranks = order_statistics(y.shape[-1])
     return ranks.distance(projected(directions, y, ranks.positions), quantiles)
 
 
 @once
 def _slice_quantiles(reference: Reference) -> FloatArray:
     levels = order_statistics(reference.setup.n).levels
-    return reference.scores().quantiles(_slices(reference.law.dim), levels)
+    return np.atleast_2d(reference.scores().quantiles(_slices(reference.law.dim), levels))
 
 
 @once
 def _slice_distances(batch: Batch) -> FloatArray:
-    quantiles = [_slice_quantiles(sample.reference()) for sample in batch.samples]
-    along_slices = partial(_distances, _slices(batch.setup.dim))
-    return np.array(list(map(along_slices, batch.sphered(), quantiles)))
+    quantiles = np.array([_slice_quantiles(sample.reference()) for sample in batch.samples])
+    return _distances(_slices(batch.setup.dim), batch.sphered(), quantiles)
 
 
 class Slices(View):
@@ -83,21 +82,28 @@ def _starts(batch: Batch) -> FloatArray:
 
 
 @once
-def _worst(batch: Batch) -> list[tuple[float, FloatArray]]:
-    """Each sample's largest distance, and its direction."""
-    found, levels = [], order_statistics(batch.setup.n).levels
-    for sample, y, starts in zip(batch.samples, batch.sphered(), _starts(batch), strict=True):
-        law = sample.reference().scores()
-        tried = np.concatenate([starts, _turned(starts, y, law)]) if len(y) > 2 else starts
-        distances = _distances(tried, y, law.quantiles(tried, levels))
-        found.append((distances.max(), tried[distances.argmax()]))
-    return found
+def _tried(batch: Batch) -> tuple[FloatArray, FloatArray]:
+    """Each sample's directions, and its distance along each."""
+
+    def along(law: Reference, directions: FloatArray, y: FloatArray) -> FloatArray:
+        return _distances(directions, y, law.scores().quantiles(directions, levels))
+
+    levels, starts = order_statistics(batch.setup.n).levels, _starts(batch)
+    known, new = np.split(starts, [_SLICE_STARTS], axis=1)
+    if batch.setup.dim > 2:
+        laws = (sample.reference().scores() for sample in batch.samples)
+        new = np.concatenate([new, list(map(_turned, starts, batch.sphered(), laws))], axis=1)
+    distances = np.sort(_slice_distances(batch))[:, -_SLICE_STARTS:]
+    return np.hstack([known, new]), np.hstack(
+        [distances, batch.by_law(along, new, batch.sphered())]
+    )
 
 # %% ../../nbs/api/views/directions.ipynb #650c9b06
 def worst_direction(sample: Fitted) -> tuple[float, FloatArray]:
     """The sample's largest distance, and its direction as weights of the standardized columns."""
-    distance, direction = _worst(Batch([sample]))[0]
-    return distance, sample.reference().scores().weights(direction, sample.directions())
+    (directions,), (distances,) = _tried(Batch([sample]))
+    worst = directions[distances.argmax()]
+    return distances.max(), sample.reference().scores().weights(worst, sample.directions())
 
 
 class WorstDirection(Slices):
@@ -105,4 +111,4 @@ class WorstDirection(Slices):
     weight = (3,)
 
     def values(self, batch: Batch) -> FloatArray:
-        return np.array([distance for distance, _ in _worst(batch)])
+        return np.asarray(_tried(batch)[1].max(axis=1))

@@ -7,7 +7,7 @@ __all__ = ['Keys', 'shifts_and_factors', 'cell_keys', 'Cells', 'count_lattices',
 
 # %% ../../nbs/api/views/local.ipynb #6144bb71
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,12 +33,14 @@ def shifts_and_factors(dim: int) -> tuple[FloatArray, Keys]:
 
 
 def cell_keys(lines: FloatArray, width: float, count: int) -> Keys:
-    """The cell of each row in each of `count` lattices, with shape `(count, n)`."""
-    shifts, factors = shifts_and_factors(len(lines))
+    """The cell of each row in each of `count` lattices, with shape `(..., count, n)`."""
+    shifts, factors = shifts_and_factors(lines.shape[-2])
     keys = np.arange(count, dtype=np.int32)[:, None] * factors[-1:]
-    for line, shift, factor in zip(lines / width, shifts[:count].T, factors, strict=False):
-        places = line.astype(np.float32) + shift[:, None].astype(np.float32)
-        keys = keys + np.floor(places).astype(np.int32) * factor
+    for j, shift in enumerate(shifts[:count].T.astype(np.float32)):
+        places = (lines[..., j, None, :] / width).astype(np.float32) + shift[:, None]
+        cells = np.floor(places, out=places).astype(np.int32)
+        cells *= factors[j]
+        keys = np.add(cells, keys, out=cells)
     return keys
 
 
@@ -79,9 +81,15 @@ def _lattices(n: int, dim: int) -> tuple[FloatArray, int]:
     return np.maximum(_WIDTHS * np.sqrt(dim), np.interp(needed, chances, widths)), count
 
 
-def _cells(y: FloatArray, n: int) -> list[Cells]:
-    widths, count = _lattices(n, len(y))
-    return [Cells.of(cell_keys(y, width, count)) for width in widths]
+def _squared_gaps(keys: Keys, law: Cells) -> FloatArray:
+    """For each sample of a batch, the sum over the cells, less that of the law's squared shares."""
+    ordered = np.sort(keys.reshape(len(keys), -1))
+    is_first = np.ones(ordered.shape, dtype=bool)
+    np.not_equal(ordered[:, 1:], ordered[:, :-1], out=is_first[:, 1:])
+    firsts = np.flatnonzero(is_first)
+    shares = np.diff(firsts, append=ordered.size) / keys.shape[-1]
+    terms = shares * (shares - 2 * law.at(ordered.ravel()[firsts]))
+    return np.add.reduceat(terms, firsts.searchsorted(np.arange(0, keys.size, keys[0].size)))
 
 # %% ../../nbs/api/views/local.ipynb #178a7993
 _POINTS_FOR_A_ROW = 4  # their noise adds at most a quarter to a count's variance
@@ -92,7 +100,8 @@ def _law_cells(reference: Reference) -> list[tuple[Cells, float]]:
     """For each width, the law's cells and the sum of their squared shares."""
     n = reference.setup.n
     most = power_of_two(_POINTS_FOR_A_ROW * n) if reference.setup.family.fit else None
-    found = _cells(reference.scores().cloud[:, :most], n)
+    (widths, count), cloud = _lattices(n, reference.setup.dim), reference.scores().cloud[:, :most]
+    found = [Cells.of(cell_keys(cloud, width, count)) for width in widths]
     return [(cells, float(np.square(cells.shares).sum())) for cells in found]
 
 
@@ -102,13 +111,13 @@ class Local(View):
     weight_on_ranks = (1, 1, 1)
 
     def values(self, batch: Batch) -> FloatArray:
-        n, found = batch.setup.n, []
-        for sample, y in zip(batch.samples, batch.sphered(), strict=True):
-            for own, (law, squares) in zip(
-                _cells(y, n), _law_cells(sample.reference()), strict=True
-            ):
-                found.append((own.shares * (own.shares - 2 * law.at(own.keys))).sum() + squares)
-        return np.reshape(found, (len(batch.samples), -1)) * (n / _lattices(n, batch.setup.dim)[1])
+        def sums(reference: Reference, *keys: Any) -> FloatArray:
+            laws = zip(keys, _law_cells(reference), strict=True)
+            return np.transpose([_squared_gaps(own, law) + squares for own, (law, squares) in laws])
+
+        widths, count = _lattices(batch.setup.n, batch.setup.dim)
+        keys: list[Any] = [cell_keys(batch.sphered(), width, count) for width in widths]
+        return batch.by_law(sums, *keys) * (batch.setup.n / count)
 
 # %% ../../nbs/api/views/local.ipynb #f9e84b86
 _CLOSE_PAIRS = (0.015, 0.05, 0.25)  # for each width, the share of pairs within half of it
