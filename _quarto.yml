@@ -170,6 +170,7 @@ website:
             contents:
               - api/simulation/parcel.ipynb
               - api/simulation/threads.ipynb
+              - api/simulation/helpers.ipynb
               - api/simulation/engine.ipynb
               - api/simulation/replicates.ipynb
               - api/simulation/pvalues.ipynb

@@ -79,7 +79,7 @@ def tabulate(
             seeds = engine.seeds.branch(index) if shape else engine.seeds
             jobs.append(Bootstrap(procedure, checked_source(member, setup.moment_needed), seeds))
         most = max(count, n_resamples)
-        with closing(engine.run(Chain(jobs, count), len(jobs) * count)) as run:
+        with closing(engine.run(Chain(jobs, count), len(jobs) * count, setup.n * setup.dim)) as run:
             return np.array([collect(islice(run, count), Pivot(shape), most) for shape in shapes])
 
     signature, grid = Signature.of(procedure, shapes), grid_of(shapes)

@@ -63,7 +63,7 @@ def simulated_test(
     `signs=(1, -1)` makes it two-sided, with equal tails.
     """
     job = Replicates(partial(one_by_one, statistic), law, n, engine.seeds)
-    replicates = list(engine.run(job, check_count("n_resamples", n_resamples)))
+    replicates = list(engine.run(job, check_count("n_resamples", n_resamples), n * law.dim))
     return partial(_compare, statistic, np.array(replicates), signs)
 
 # %% ../../nbs/api/classical/base.ipynb #c1f75974

@@ -62,4 +62,4 @@ def battery(
 ) -> Callable[[FloatArray], float]:
     """A function from rows to the p-value of this battery, which rests on `count` replicates."""
     job = Replicates(partial(one_by_one, BATTERIES[name][0]), standard_normal(dim), n, engine.seeds)
-    return partial(_pvalue, name, np.array(list(engine.run(job, count))))
+    return partial(_pvalue, name, np.array(list(engine.run(job, count, n * dim))))

@@ -16,8 +16,7 @@ from ..distributions.base import Distribution
 from ..errors import ModelError
 from ..families.member import FitError, Member, estimate
 from ..inputs.foreign import lock_for
-from ..inputs.values import FloatArray
-from ..procedure.pivot import numbers_in
+from ..inputs.values import FloatArray, numbers_in
 from ..resampling.resampler import Resampler
 
 # %% ../../nbs/api/diagnostics/information.ipynb #a18a6677

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .clues import combination_finding, leading_weights
-from ..inputs.values import FloatArray
-from ..procedure.pivot import numbers_in
+from ..inputs.values import FloatArray, numbers_in
 from ..resampling.grid import on_grids
 from ..standardizers.base import RowMap
 from ..views.batch import Fitted

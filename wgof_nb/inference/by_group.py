@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
+import numpy as np
+
 from ..errors import InputError, InputTypeError, ModelError, warn
 from .cautions import announced
 from .grouped import GroupedResult, groups_text
@@ -23,8 +25,10 @@ from ..inputs.data import Data
 from ..inputs.design import check_covariates
 from ..procedure.drawn import Choices
 from ..procedure.grouping import Pooled, pooled
-from ..procedure.judging import SimulatedNull, Verdict, judge
+from ..procedure.judging import SimulatedNull, Verdict, verdict_of
+from ..procedure.procedure import Outcome
 from ..simulation.engine import Engine, SharedBar, progress_bar
+from ..simulation.replicates import Chain
 
 # %% ../../nbs/api/inference/by_group.ipynb #ba9c9542
 class Preparer(NamedTuple):
@@ -101,6 +105,18 @@ def _shared(advance: Callable[[int], object], count: int) -> SharedBar:
     return SharedBar(step)
 
 
+_GROUPS_IN_A_RUN = 20  # one run keeps the cores busier than many short ones, but holds more memory
+
+
+def _outcomes(nulls: list[SimulatedNull], count: int, engine: Engine) -> Iterator[list[Outcome]]:
+    """The first `count` replicates of each null in turn."""
+    for start in range(0, len(nulls), _GROUPS_IN_A_RUN):
+        jobs = [null.job for null in nulls[start : start + _GROUPS_IN_A_RUN]]
+        cells = max(job.procedure.setup.n * job.procedure.setup.dim for job in jobs)
+        found = list(engine.run(Chain(jobs, count), len(jobs) * count, cells, may_stop=False))
+        yield from (found[first : first + count] for first in range(0, len(found), count))
+
+
 def _judged(
     trials: dict[Any, Trial], enough: float, engine: Engine
 ) -> tuple[Pooled, list[Verdict]]:
@@ -111,14 +127,16 @@ def _judged(
     with progress_bar(most, engine.progress) as advance:
         for count in (*rounds, most):
             bar = _shared(advance, len(trials)) if count == most else False
+            runs = _outcomes([*nulls.values()], count, engine._replace(progress=bar))
             verdicts, said = [], list[Any]()
-            for label, null in nulls.items():
-                own = replace(
-                    null, count=count, enough=math.inf, engine=null.engine._replace(progress=bar)
-                )
-                trials[label] = trials[label]._replace(null=own)
+            for (label, null), outcomes in zip(nulls.items(), runs, strict=True):
+                own = replace(null, count=count, enough=math.inf)
+                trial = trials[label] = trials[label]._replace(null=own)
                 with _in_group(label, said):
-                    verdicts.append(judge(trials[label].outcome, own))
+                    table = np.vstack(
+                        [trial.outcome.values, own.values_of(outcomes, trial.outcome)]
+                    )
+                verdicts.append(verdict_of(table, own.weights))
             whole = pooled([trial.null.procedure for trial in trials.values()], verdicts, enough)
             if whole.verdict.stopped_early:
                 break

@@ -297,7 +297,7 @@ def compare(
     check_covariates(table.covariates)
     if not has_draws:
         check_spread(sample, full_rank=False)
-        if 0 < sum(each.width for each in table.covariates) < sample.n - 1:
+        if not table.by and 0 < sum(each.width for each in table.covariates) < sample.n - 1:
             Design(table.covariates)  # refuses collinear ones
     check_resolution(resolution, sample.dim)
     engine = Engine.of(rng, executor, progress)

@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['Seed', 'FloatArray', 'check_real', 'check_order', 'check_level', 'check_count', 'quoted', 'check_choice',
-           'as_generator', 'as_real_array', 'as_points', 'check_draws']
+           'as_generator', 'as_real_array', 'as_points', 'check_draws', 'numbers_in']
 
 # %% ../../nbs/api/inputs/values.ipynb #98efd717
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -137,3 +137,16 @@ def check_draws(draws: object, n: int, dim: int | None, source: str) -> FloatArr
             f"It must return shape ({n}, {dim or 'd'}), a row for each draw."
         )
     return values
+
+# %% ../../nbs/api/inputs/values.ipynb #c05dfa0a
+def numbers_in(value: object) -> FloatArray:
+    """Every real number in `value`, in one row."""
+    if isinstance(value, Mapping):
+        value = [value[name] for name in sorted(value, key=str)]
+    if isinstance(value, list | tuple):
+        return np.concatenate([np.empty(0), *map(numbers_in, value)])
+    if isinstance(value, Real) or (
+        hasattr(value, "__array__") and np.asarray(value).dtype.kind in "fiub"
+    ):
+        return np.nan_to_num(np.asarray(value, dtype=np.float64).ravel())
+    return np.empty(0)

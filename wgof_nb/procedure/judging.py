@@ -100,7 +100,18 @@ class SimulatedNull:
     def weights(self) -> list[int]:
         return self.procedure.weights
 
+    @property
+    def job(self) -> Bootstrap:
+        """What the engine runs."""
+        return Bootstrap(self.procedure, self.source, self.engine.seeds)
+
     def replicates(self, observed: Outcome) -> FloatArray:
+        cells, may_stop = self.procedure.setup.n * self.procedure.setup.dim, self.enough < np.inf
+        with closing(self.engine.run(self.job, self.count, cells, may_stop)) as outcomes:
+            return self.values_of(outcomes, observed)
+
+    def values_of(self, outcomes: Iterable[Outcome], observed: Outcome) -> FloatArray:
+        """`replicates`, from the outcomes of `job`."""
         pivot, weights = Pivot(observed.shape, observed.log_volume), self.weights
 
         next_look = self.enough
@@ -114,9 +125,7 @@ class SimulatedNull:
             next_look = count + missing * (1 + pivot.is_used * (count // _PIVOT_PATIENCE))
             return bool(missing <= 0)
 
-        job = Bootstrap(self.procedure, self.source, self.engine.seeds)
-        with closing(self.engine.run(job, self.count)) as outcomes:
-            found = collect(outcomes, pivot, self.count, is_settled)
+        found = collect(outcomes, pivot, self.count, is_settled)
         if self.procedure.bootstrap == "pivoted" and observed.shape and not pivot.is_used:
             self.procedure = replace(self.procedure, bootstrap="plain")
             warn(

@@ -25,7 +25,7 @@ from .procedure import Procedure
 from .recorded import Recording, is_harmless, recording, rounding_effect
 from ..resampling.edges import sharpest
 from ..resampling.grid import grid_of
-from ..resampling.recording import TiesCopied, spread
+from ..resampling.recording import TiesCopied
 from ..resampling.regressed import Regressed
 from ..resampling.resampler import Resampler
 from ..views.adjusted import Adjusted
@@ -86,7 +86,8 @@ class RowsWithCovariates(Rows):
         setup, design, x = procedure.setup, self.design, self.recorded.values
         grids, stated = list(map(grid_of, x.T, steps)), steps if setup.tests_margins else ()
         found = Recording(self.given.values, Resampler(), 0.0, stated, [None] * setup.dim)
-        rows = design.adjusted(even := spread(x, grids, None) if any(grids) else x)
+        regressed = Regressed(design, grids=grids)
+        rows, even = regressed.adjusted(x), regressed.evened(x)
         if not any(grids) or (
             setup.tests_margins
             and is_harmless(rounding_effect(procedure, setup.fit(rows), grids), procedure)

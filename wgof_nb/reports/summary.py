@@ -8,6 +8,7 @@ __all__ = ['ViewResult', 'Summary', 'plain', 'name_with_options', 'least_pvalue'
 
 # %% ../../nbs/api/reports/summary.ipynb #b5860864
 import math
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
@@ -139,8 +140,9 @@ _Lines: TypeAlias = list[tuple[str, str | Table]]
 def findings_of(result: Summary) -> list[str]:
     """Each finding once, from the most striking view's down."""
     found = [view.finding for view in result.views.values() if view.finding]
-    # A finding that another starts with is given as that one.
-    whole = (max((each for each in found if each.startswith(own)), key=len) for own in found)
+    # A finding that another starts with is given as that one, but "group 1" is not "group 10".
+    starts = (re.compile(rf"{re.escape(own)}[.,;:]?( |$)").match for own in found)
+    whole = (max(filter(start, found), key=len) for start in starts)
     return list(dict.fromkeys(whole))
 
 

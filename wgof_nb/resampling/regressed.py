@@ -33,9 +33,13 @@ class Regressed(Resampler):
     def is_exact(self) -> bool:  # type: ignore[override]
         return self.errors.is_exact and not any(self.grids)
 
+    def evened(self, x: FloatArray) -> FloatArray:
+        """`x`, with rounded values spread evenly over their cells."""
+        return spread(x, self.grids, None) if any(self.grids) else x
+
     def adjusted(self, x: FloatArray) -> FloatArray:
         """What the data and every replicate go through."""
-        return self.design.adjusted(spread(x, self.grids, None) if any(self.grids) else x)
+        return self.design.adjusted(self.evened(x))
 
     def replicate(
         self, law: Distribution, n: int, number: int, rng: np.random.Generator

@@ -29,8 +29,8 @@ class Parcel:
         # Unpacking here, inside the task, turns a failure into that task's error.
         return (_unpack(self._job) if isinstance(self._job, bytes) else self._job)(indices)
 
-    @cached_property
-    def _payload(self) -> bytes:
+    def packed(self) -> bytes:
+        """The job as it is now."""
         import cloudpickle
 
         if isinstance(self._job, bytes):
@@ -43,5 +43,7 @@ class Parcel:
                 "its functions, or run on threads with executor=None."
             ) from error
 
+    payload = cached_property(packed)
+
     def __reduce__(self) -> tuple[type["Parcel"], tuple[bytes]]:
-        return Parcel, (self._payload,)
+        return Parcel, (self.payload,)

@@ -7,6 +7,7 @@ __all__ = ['is_interrupt', 'Threads']
 
 # %% ../../nbs/api/simulation/threads.ipynb #3cac8c03
 import ctypes
+import operator
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from contextlib import suppress
@@ -33,6 +34,9 @@ def _interrupt(threads: list[Thread]) -> None:
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))
 
 # %% ../../nbs/api/simulation/threads.ipynb #b4c68817
+_CALLS_IN_FLIGHT = 2  # so that another process has its next call when it ends one
+
+
 class Threads(Executor):
     """A pool of up to `count` threads, for use in a `with` block. Ctrl-C there stops their work."""
 
@@ -41,23 +45,32 @@ class Threads(Executor):
         self._threads: list[Thread] = []
         self._tasks: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
 
-    def _work(self) -> None:
+    def _work(self, run: Callable[[Any], Any], number: int) -> None:
         with suppress(SystemExit):
-            while task := self._tasks.get():
+            while number < self._count and (task := self._tasks.get()):
                 future, call = task
                 if future.set_running_or_notify_cancel():
                     try:
-                        future.set_result(call())
+                        future.set_result(run(call))
                     except BaseException as error:  # noqa: BLE001 - `result` raises it again
                         future.set_exception(error)
+
+    def _start(self, run: Callable[[Any], Any], number: int) -> None:
+        self._threads.append(Thread(None, self._work, "wgof_nb", (run, number), daemon=True))
+        self._threads[-1].start()
+
+    def share_with(self, run: Callable[[Any], Any]) -> None:
+        """Pass some calls to `run`, which makes them elsewhere. One thread goes on making them."""
+        self._count = 1
+        for _ in range(_CALLS_IN_FLIGHT):
+            self._start(run, 0)
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         """Queue a call."""
         future: Future[Any] = Future()
         self._tasks.put((future, partial(function, *args, **kwargs)))
         if len(self._threads) < self._count:
-            self._threads.append(Thread(target=self._work, name="wgof_nb", daemon=True))
-            self._threads[-1].start()
+            self._start(operator.call, len(self._threads))
         return future
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:

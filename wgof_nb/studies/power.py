@@ -187,7 +187,7 @@ def power(
 
     apply_all = partial(_apply_all, [contender.measure for contender in contenders.values()])
     jobs = Chain([Replicates(apply_all, law, n, engine.seeds) for law in laws], n_samples)
-    with closing(engine.run(jobs, len(laws) * n_samples)) as outcomes:
+    with closing(engine.run(jobs, len(laws) * n_samples, n * laws[0].dim)) as outcomes:
         by_test = zip(contenders.items(), zip(*outcomes, strict=True), strict=True)
     pvalues = {
         name: contender.judge(found).reshape(len(laws), n_samples)
