@@ -136,6 +136,7 @@ website:
               - api/families/groups.ipynb
               - api/families/family.ipynb
               - api/families/member.ipynb
+              - api/families/knots.ipynb
               - api/families/normal.ipynb
               - api/families/student_fit.ipynb
               - api/families/student.ipynb

@@ -105,13 +105,14 @@ def _shared(advance: Callable[[int], object], count: int) -> SharedBar:
     return SharedBar(step)
 
 
-_GROUPS_IN_A_RUN = 20  # one run keeps the cores busier than many short ones, but holds more memory
+_GROUPS_IN_A_RUN = 8  # one run keeps the cores busier than many short ones, but holds more memory
 
 
-def _outcomes(nulls: list[SimulatedNull], count: int, engine: Engine) -> Iterator[list[Outcome]]:
-    """The first `count` replicates of each null in turn."""
-    for start in range(0, len(nulls), _GROUPS_IN_A_RUN):
-        jobs = [null.job for null in nulls[start : start + _GROUPS_IN_A_RUN]]
+def _outcomes(trials: list[Trial], count: int, engine: Engine) -> Iterator[list[Outcome]]:
+    """The first `count` replicates of each trial in turn."""
+    for start in range(0, len(trials), _GROUPS_IN_A_RUN):
+        few = trials[start : start + _GROUPS_IN_A_RUN]
+        jobs = [cast(SimulatedNull, trial.null).job(trial.outcome) for trial in few]
         cells = max(job.procedure.setup.n * job.procedure.setup.dim for job in jobs)
         found = list(engine.run(Chain(jobs, count), len(jobs) * count, cells, may_stop=False))
         yield from (found[first : first + count] for first in range(0, len(found), count))
@@ -127,7 +128,7 @@ def _judged(
     with progress_bar(most, engine.progress) as advance:
         for count in (*rounds, most):
             bar = _shared(advance, len(trials)) if count == most else False
-            runs = _outcomes([*nulls.values()], count, engine._replace(progress=bar))
+            runs = _outcomes([*trials.values()], count, engine._replace(progress=bar))
             verdicts, said = [], list[Any]()
             for (label, null), outcomes in zip(nulls.items(), runs, strict=True):
                 own = replace(null, count=count, enough=math.inf)

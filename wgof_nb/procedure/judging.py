@@ -16,6 +16,7 @@ import numpy as np
 from ..distributions.base import Distribution
 from ..errors import AccuracyWarning, ModelError, ModelWarning, warn
 from ..inputs.values import FloatArray
+from .builder import with_knots
 from .combination import combined, without_stronger_views
 from .pivot import Bootstrap, Pivot
 from .procedure import Outcome, Procedure
@@ -100,14 +101,14 @@ class SimulatedNull:
     def weights(self) -> list[int]:
         return self.procedure.weights
 
-    @property
-    def job(self) -> Bootstrap:
+    def job(self, observed: Outcome) -> Bootstrap:
         """What the engine runs."""
-        return Bootstrap(self.procedure, self.source, self.engine.seeds)
+        procedure = with_knots(self.procedure, observed.shape or {})
+        return Bootstrap(procedure, self.source, self.engine.seeds)
 
     def replicates(self, observed: Outcome) -> FloatArray:
         cells, may_stop = self.procedure.setup.n * self.procedure.setup.dim, self.enough < np.inf
-        with closing(self.engine.run(self.job, self.count, cells, may_stop)) as outcomes:
+        with closing(self.engine.run(self.job(observed), self.count, cells, may_stop)) as outcomes:
             return self.values_of(outcomes, observed)
 
     def values_of(self, outcomes: Iterable[Outcome], observed: Outcome) -> FloatArray:

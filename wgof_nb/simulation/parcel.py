@@ -14,7 +14,7 @@ from typing import Any
 from ..errors import ModelError
 
 # %% ../../nbs/api/simulation/parcel.ipynb #d74f2bf9
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def _unpack(payload: bytes) -> Any:
     return pickle.loads(payload)
 

@@ -10,13 +10,14 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import wraps
-from typing import Any, TypeVar
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ..distributions.base import Distribution
 from ..families.family import Family
+from ..families.knots import Knots
 from ..families.member import Member, estimate_all
 from ..inputs.values import FloatArray
 from ..standardizers.base import Removes, Standardizer
@@ -43,6 +44,9 @@ def once(function: Callable[[_Owner], _Value]) -> Callable[[_Owner], _Value]:
     return remembered
 
 # %% ../../nbs/api/views/batch.ipynb #797997a9
+_MOST_KEPT_CELLS = 2**18  # of samples whose laws are kept at once; each takes up to 1 kB
+
+
 @dataclass(frozen=True, eq=False)
 class Setup:
     """What the data and all their replicates have in common."""
@@ -54,6 +58,7 @@ class Setup:
     most_transported: int | None = None  # rows; None for all
     tames: bool = False  # whether the joint view draws in tails that are too heavy for it
     directions: ColumnDirections | None = None  # None lets each sample have its own
+    knots: Knots | None = None  # None gives each sample a law of its own
 
     @property
     def standardizer(self) -> Standardizer:
@@ -90,6 +95,24 @@ class Setup:
         # With a copy of this setup, no cycle keeps the law's points alive after the test.
         return Reference(replace(self), Member.standard(self.family, {}, self.dim).reference())
 
+    @once
+    def _at_knots(self) -> Callable[[int], "Reference | None"]:
+        plain, knots = replace(self, knots=None), cast(Knots, self.knots)
+
+        def reference(index: int) -> Reference | None:
+            return (law := knots.law(plain.family, index, plain.dim)) and Reference(plain, law)
+
+        return lru_cache(max(1, _MOST_KEPT_CELLS // (self.n * self.dim)))(reference)
+
+    def reference(self, member: Member) -> "Reference":
+        """The law that a sample is measured against, if `member` fits it."""
+        if not member.shape:
+            return self.only_reference()
+        if not (self.knots and (shared := self._at_knots()(self.knots.nearest(member.shape)))):
+            return Reference(self, member.reference())
+        law = self.knots.with_own_margins(shared.law, member)
+        return shared if law is shared.law else Reference(self, law, shared)
+
     def along(self, directions: ColumnDirections) -> "Setup":
         """The same setup with these `directions`, and with what it has prepared of its law."""
         vars(turned := copy(self)).update(vars(self), directions=directions)
@@ -114,10 +137,18 @@ class Reference:
 
     setup: Setup
     law: Distribution
+    like: "Reference | None" = None  # one with the same copula
+
+    @property
+    def dependence(self) -> "Reference":
+        """The one that keeps what does not depend on the margins."""
+        return self.like or self
 
     @once
     def scores(self) -> NormalScores:
         """The steps that make its samples look standard normal."""
+        if self.like:
+            return self.like.scores().with_margins_of(self.law, self.setup.n)
         kind = NormalScores if self.setup.tests_correlations else SphericalScores
         return kind(self.law, self.setup.n)
 
@@ -134,9 +165,7 @@ class Fitted:
     @once
     def reference(self) -> Reference:
         """The law of the residuals."""
-        if not self.member.shape:
-            return self.setup.only_reference()
-        return Reference(self.setup, self.member.reference())
+        return self.setup.reference(self.member)
 
     @once
     def directions(self) -> ColumnDirections:
@@ -157,6 +186,18 @@ def stacked(arrays: Sequence[FloatArray]) -> FloatArray:
     return arrays[0][None] if len(arrays) == 1 else np.stack(arrays)
 
 
+def _by_law(
+    laws: list[Reference], step: Callable[..., FloatArray], arrays: Sequence[FloatArray]
+) -> FloatArray:
+    places = defaultdict(list)
+    for index, law in enumerate(laws):
+        places[law].append(index)
+    if len(places) == 1:
+        return step(laws[0], *arrays)
+    found = [step(law, *(each.take(own, axis=0) for each in arrays)) for law, own in places.items()]
+    return np.concatenate(found)[np.argsort(np.concatenate([*places.values()]))]
+
+
 class Batch:
     """Fitted samples with one setup."""
 
@@ -164,32 +205,27 @@ class Batch:
         self.samples, self.setup = samples, samples[0].setup
 
     @once
-    def _laws(self) -> dict[Reference, list[int]]:
-        found = defaultdict(list)
-        for index, sample in enumerate(self.samples):
-            found[sample.reference()].append(index)
-        return found
+    def laws(self) -> list[Reference]:
+        """Each sample's law, as far as its sphered rows can tell."""
+        return [sample.reference().dependence for sample in self.samples]
 
     def by_law(self, step: Callable[..., FloatArray], *arrays: FloatArray) -> FloatArray:
-        """`step(reference, *arrays)` on the samples of each law, in the batch's order again."""
-        if len(laws := self._laws()) == 1:
-            return step(*laws, *arrays)
-        found = [step(law, *(each[own] for each in arrays)) for law, own in laws.items()]
-        return np.concatenate(found)[np.argsort(np.concatenate([*laws.values()]))]
+        """`step(law, *arrays)` on the samples of each of `laws`."""
+        return _by_law(self.laws(), step, arrays)
 
     def scored(self, step: Callable[[NormalScores, FloatArray, ColumnDirections], Any]) -> Any:
         """`step` of the law's scores, the residuals and their directions, for each sample."""
 
-        def of(law: Reference, residuals: FloatArray, *directions: FloatArray) -> Any:
-            return step(law.scores(), residuals, ColumnDirections(*directions))
+        def of(law: Reference, lines: FloatArray, *directions: FloatArray) -> Any:
+            return step(law.scores(), lines.mT, ColumnDirections(*directions))
 
-        return self.by_law(of, *self._inputs())
+        return _by_law([sample.reference() for sample in self.samples], of, self._inputs())
 
     @once
     def _inputs(self) -> list[FloatArray]:
         each = ((sample.residuals.T, *sample.directions()) for sample in self.samples)
         lines, *directions = map(stacked, zip(*each, strict=True))
-        return [np.ascontiguousarray(lines).mT, *directions]
+        return [np.ascontiguousarray(lines), *directions]
 
     @once
     def sphering(self) -> Sphering:
@@ -204,5 +240,5 @@ class Batch:
     @once
     def moments(self) -> Moments:
         """The moments of those, each against its law's."""
-        laws = zip(*(each.reference().scores().moments for each in self.samples), strict=True)
+        laws = zip(*(law.scores().moments for law in self.laws()), strict=True)
         return Moments.of(self.sphered()).against(Moments(*map(np.array, laws)))

@@ -33,5 +33,5 @@ class Correlation(View):
         return setup.dim > 1 and setup.tests_correlations
 
     def values(self, batch: Batch) -> FloatArray:
-        laws = [_law_correlations(sample.reference()) for sample in batch.samples]
+        laws = list(map(_law_correlations, batch.laws()))
         return np.asarray(((correlations(batch.sphered()) - laws) ** 2).sum(axis=(1, 2)))

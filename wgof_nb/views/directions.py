@@ -42,7 +42,7 @@ def _slice_quantiles(reference: Reference) -> FloatArray:
 
 @once
 def _slice_distances(batch: Batch) -> FloatArray:
-    quantiles = np.array([_slice_quantiles(sample.reference()) for sample in batch.samples])
+    quantiles = np.array(list(map(_slice_quantiles, batch.laws())))
     return _distances(_slices(batch.setup.dim), batch.sphered(), quantiles)
 
 
@@ -91,7 +91,7 @@ def _tried(batch: Batch) -> tuple[FloatArray, FloatArray]:
     levels, starts = order_statistics(batch.setup.n).levels, _starts(batch)
     known, new = np.split(starts, [_SLICE_STARTS], axis=1)
     if batch.setup.dim > 2:
-        laws = (sample.reference().scores() for sample in batch.samples)
+        laws = (law.scores() for law in batch.laws())
         new = np.concatenate([new, list(map(_turned, starts, batch.sphered(), laws))], axis=1)
     distances = np.sort(_slice_distances(batch))[:, -_SLICE_STARTS:]
     return np.hstack([known, new]), np.hstack(

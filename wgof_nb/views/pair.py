@@ -29,7 +29,7 @@ def _law_products(reference: Reference) -> FloatArray:
 
 def pair_misfits(batch: Batch) -> FloatArray:
     """In shape and in strength, with shape `(samples, 2, dim, dim)`."""
-    laws, dim = [_law_products(sample.reference()) for sample in batch.samples], batch.setup.dim
+    laws, dim = list(map(_law_products, batch.laws())), batch.setup.dim
     squares = (_products(batch.sphered()) - laws) ** 2
     shape = squares[:, dim:, dim:] + squares[:, dim:, :dim] + squares[:, :dim, dim:]
     return np.asarray(np.stack([shape, squares[:, :dim, :dim]], axis=1) * (1 - np.eye(dim)))

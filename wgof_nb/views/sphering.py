@@ -6,6 +6,7 @@
 __all__ = ['LEAST_VARIANCE', 'LEAN', 'projected', 'ColumnDirections', 'Sphering', 'NormalScores', 'SphericalScores']
 
 # %% ../../nbs/api/views/sphering.ipynb #ebcb904f
+from copy import copy
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -97,6 +98,13 @@ class NormalScores:
         self._length = ScoreMap(_lengths(white), _normal_lengths(count, law.dim))
         self.cloud = self._stretched(white)
         self.moments = Moments.of(self.cloud)
+
+    def with_margins_of(self, law: Distribution, n: int) -> "NormalScores":
+        """The steps for a `law` with the same copula. Only the first one differs."""
+        other = copy(self)
+        other.points = _points(law, n)
+        other.margins = list(map(ScoreMap, other.points))
+        return other
 
     def _stretched(self, white: FloatArray) -> FloatArray:
         lengths = np.maximum(_lengths(white), 1e-300)
