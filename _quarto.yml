@@ -54,6 +54,7 @@ website:
               - api/kernels/executables.ipynb
               - api/kernels/compiler.ipynb
               - api/kernels/batch.ipynb
+              - api/kernels/numerals.ipynb
           - section: Inputs
             contents:
               - api/inputs/values.ipynb
@@ -136,6 +137,7 @@ website:
               - api/families/groups.ipynb
               - api/families/family.ipynb
               - api/families/member.ipynb
+              - api/families/refit.ipynb
               - api/families/knots.ipynb
               - api/families/normal.ipynb
               - api/families/student_fit.ipynb

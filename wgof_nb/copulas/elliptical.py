@@ -8,7 +8,7 @@ __all__ = ['Gaussian', 'Student']
 # %% ../../nbs/api/copulas/elliptical.ipynb #66cbec33
 import math
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from scipy import special
 
 from wgof_nb.copulas.base import (
     Copula,
-    inside,
+    climb,
     map_in_blocks,
     maximize,
     read_parameter,
@@ -25,6 +25,7 @@ from wgof_nb.copulas.base import (
 )
 from ..errors import InputError, ModelError
 from ..inputs.values import FloatArray, as_real_array, check_real
+from ..kernels.numerals import asinh
 
 # %% ../../nbs/api/copulas/elliptical.ipynb #19f572a2
 _SINGULAR = 1e-12  # an eigenvalue below this is taken for zero
@@ -176,19 +177,22 @@ _LONGEST_ODDS = 37.0  # the log-odds of the last float below 1
 _CELLS = 192
 
 
-def _tabulated(odd: Callable[[FloatArray], FloatArray], end: float, x: FloatArray) -> FloatArray:
-    """An odd function at `x`, from cubics through its values; constant beyond `end`."""
-    # Knots are evenly spaced in log(1 + x): close near zero, where the function bends.
-    step = math.log1p(end) / _CELLS
-    values = odd(np.expm1(step * np.arange(_CELLS + 4)))
-    first, second, third = (np.diff(values, order) for order in (1, 2, 3))
-    position = np.log1p(np.minimum(np.abs(x), end)) / step
-    cell = np.maximum(position.astype(np.intp) - 1, 0)
-    position -= cell
-    bend = (second / 2)[cell] + (position - 2) * (third / 6)[cell]
-    return np.asarray(
-        np.copysign(values[cell] + position * (first[cell] + (position - 1) * bend), x)
-    )
+class _Table:
+    """An odd function, from cubics through its values; constant beyond `end`."""
+
+    def __init__(self, odd: Callable[[FloatArray], FloatArray], end: float) -> None:
+        # Knots are evenly spaced in log(1 + x): close near zero, where the function bends.
+        self._end, self._step = end, math.log1p(end) / _CELLS
+        values = odd(np.expm1(self._step * np.arange(_CELLS + 4)))
+        self._terms = [np.diff(values, order) / math.factorial(order) for order in range(4)]
+
+    def __call__(self, x: FloatArray) -> FloatArray:
+        position = np.log(1 + np.minimum(np.abs(x), self._end)) / self._step
+        cell = np.maximum(position.astype(np.intp) - 1, 0)
+        position -= cell
+        value, first, second, third = (terms.take(cell) for terms in self._terms)
+        bend = second + (position - 2) * third
+        return np.asarray(np.copysign(value + position * (first + (position - 1) * bend), x))
 
 
 def _asinh_quantile(df: float, log_odds: FloatArray) -> FloatArray:
@@ -197,6 +201,16 @@ def _asinh_quantile(df: float, log_odds: FloatArray) -> FloatArray:
 
 def _t_log_odds(df: float, asinh_x: FloatArray) -> FloatArray:
     return np.asarray(-special.logit(special.stdtr(df, -np.sinh(asinh_x))))
+
+
+@lru_cache(maxsize=128)
+def _quantile_table(df: float) -> _Table:
+    return _Table(partial(_asinh_quantile, df), _LONGEST_ODDS)
+
+
+@lru_cache(maxsize=16)
+def _log_odds_table(df: float) -> _Table:
+    return _Table(partial(_t_log_odds, df), float(_asinh_quantile(df, np.array(_LONGEST_ODDS))))
 
 
 def _t_scores(df: float, u: FloatArray) -> FloatArray:
@@ -215,6 +229,11 @@ def _t_logpdf(factor: FloatArray, df: float, scores: FloatArray) -> FloatArray:
     return np.asarray(constant(dim) - dim * constant(1) - np.log(factor.diagonal()).sum() - decay)
 
 # %% ../../nbs/api/copulas/elliptical.ipynb #6dbf1e0b
+_INVERSE_DFS = 1e-3, 1.0
+# A rough fit takes the correlations and `df` in turn, until `1 / df` has settled.
+_TURNS, _SETTLED, _ROUGH_GAIN = 8, 0.1, 1e-3
+
+
 class Student(_Elliptical):
     """The copula of the elliptical t law, with equal dependence in both tails.
 
@@ -257,18 +276,18 @@ class Student(_Elliptical):
         return _t_logpdf(self._factor, self.df, _t_scores(self.df, unit_points(u, self.dim)))
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
-        columns = unit_points(u, self.dim)
+        return map_in_blocks(self._map, u, self.dim)
+
+    def _map(self, columns: FloatArray) -> FloatArray:
         spherical, spread = np.empty_like(columns), np.full(columns.shape[1], self.df)
         for k, column in enumerate(columns):
-            quantile = partial(_asinh_quantile, self.df + k)
-            score = np.sinh(_tabulated(quantile, _LONGEST_ODDS, np.log(column / (1 - column))))
+            growth = np.exp(_quantile_table(self.df + k)(np.log(column / (1 - column))))
+            score = (growth - 1 / growth) / 2  # NumPy's own sinh and arcsinh are far slower
             spherical[k] = score * np.sqrt(spread / (self.df + k))
             spread += spherical[k] ** 2
-        end = float(_asinh_quantile(self.df, np.array(_LONGEST_ODDS)))
         for k, score in enumerate(self._factor[1:] @ spherical, start=1):
-            log_odds = _tabulated(partial(_t_log_odds, self.df), end, np.arcsinh(score))
-            columns[k] = inside(1 / (1 + np.exp(-log_odds)))
-        return np.ascontiguousarray(columns.T)
+            columns[k] = 1 / (1 + np.exp(-_log_odds_table(self.df)(asinh(score))))
+        return columns
 
     @classmethod
     def _fit_uniforms(cls, u: FloatArray, df: float | None = None) -> Self:
@@ -284,5 +303,25 @@ class Student(_Elliptical):
             factor = np.linalg.cholesky(corr).astype(np.float64)
             return float(_t_logpdf(factor, 1 / inverse_df, scores).sum()), corr
 
-        best = maximize(lambda value: profile(value)[0], 1e-3, 1, knots=3, tolerance=1e-4)
+        best = maximize(lambda value: profile(value)[0], *_INVERSE_DFS, knots=3, tolerance=1e-4)
         return cls(profile(best)[1], 1 / best)
+
+    @classmethod
+    def _fit_near(cls, u: FloatArray, start: Mapping[str, Any]) -> Self | None:
+        if "df" not in start:
+            return None
+        columns, corr, df = unit_points(u, u.shape[1]), start["theta"], start["df"]
+        scores, gain = cache(partial(_t_scores, u=columns)), _ROUGH_GAIN / len(u)
+
+        def likelihood(factor: FloatArray, inverse_df: float) -> float:
+            return float(_t_logpdf(factor, 1 / inverse_df, scores(1 / inverse_df)).sum())
+
+        for _ in range(_TURNS):
+            corr = _fit_correlation(corr, scores(df), df, gain)
+            factor = np.linalg.cholesky(corr).astype(np.float64)
+            if (found := climb(partial(likelihood, factor), 1 / df, *_INVERSE_DFS)) is None:
+                return None
+            before, df = df, 1 / found
+            if abs(found - 1 / before) * math.sqrt(u.size) < _SETTLED:
+                return cls(_fit_correlation(corr, scores(df), df, gain), df)
+        return None

@@ -6,8 +6,10 @@
 __all__ = ['is_univariate', 'check_scipy_law', 'has_slow_quantiles', 'Margin', 'Independent']
 
 # %% ../../nbs/api/distributions/margins.ipynb #1283bf70
+import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -113,7 +115,12 @@ def _exponential_quantile(u: FloatArray) -> FloatArray:
     return -np.log1p(-u)
 
 
-_STANDARD_QUANTILES: dict[type, Callable[[FloatArray], FloatArray]] = {
+def _extreme_value_quantile(u: FloatArray, c: float) -> FloatArray:
+    return -np.expm1(c * np.log(-np.log(u))) / c if c else _gumbel_quantile(u)
+
+
+_STANDARD_QUANTILES: dict[type, Callable[..., FloatArray]] = {
+    type(stats.genextreme): _extreme_value_quantile,
     type(stats.norm): special.ndtri,
     type(stats.logistic): special.logit,
     type(stats.gumbel_r): _gumbel_quantile,
@@ -122,19 +129,25 @@ _STANDARD_QUANTILES: dict[type, Callable[[FloatArray], FloatArray]] = {
 }
 
 
-def _loc_and_scale(loc: float = 0, scale: float = 1) -> tuple[float, float]:
-    return float(loc), float(scale)
-
-
-def _placed_quantile(kind: type, loc: float, scale: float, u: FloatArray) -> FloatArray:
-    x = _STANDARD_QUANTILES[kind](u)
+def _placed_quantile(
+    kind: type, shapes: Any, loc: float, scale: float, u: FloatArray
+) -> FloatArray:
+    x = _STANDARD_QUANTILES[kind](u, *shapes)
     return x if (loc, scale) == (0, 1) else loc + scale * x
 
 
-def _direct_quantile(law: Any) -> Callable[[FloatArray], FloatArray] | None:
+_THINNEST, _STRONGEST = 1e-12, 5  # a scale beside its location, and a shape: scipy checks the rest
+
+
+def _direct_quantile(law: Any) -> partial[FloatArray] | None:
     if (kind := type(getattr(law, "dist", None))) not in _STANDARD_QUANTILES:
         return None
-    return partial(_placed_quantile, kind, *_loc_and_scale(*law.args, **law.kwds))
+    shapes, loc, scale = law.dist._parse_args(*law.args, **law.kwds)
+    if not all(isinstance(v, Real) and math.isfinite(v) for v in (*shapes, loc, scale)):
+        return None
+    is_plain = _THINNEST * abs(loc) < scale and all(abs(c) < _STRONGEST for c in shapes)
+    numbers = tuple(map(float, shapes)), float(loc), float(scale)
+    return partial(_placed_quantile, kind, *numbers) if is_plain else None
 
 # %% ../../nbs/api/distributions/margins.ipynb #33a516c5
 class Margin(Distribution):
@@ -145,6 +158,12 @@ class Margin(Distribution):
     def __init__(self, law: Any) -> None:
         # A histogram is complete as it is, though scipy leaves it unfrozen.
         self.law = law = law() if isinstance(law, stats.rv_histogram) else law
+        self._quantile: Callable[[FloatArray], FloatArray] | None
+        if direct := _direct_quantile(law):
+            # Of these laws, only the extreme-value one can have a heavy tail.
+            self._quantile, c = direct, min(direct.args[1], default=0)
+            self.tail_index = float(f"{-1 / c:.5g}") if c < 0 else math.inf
+            return
         self._functions = functions = _read_margin(law)
         if isinstance(law, stats.Normal):
             # scipy 1.17 unpickles every stats.Normal as the standard one.
@@ -157,6 +176,10 @@ class Margin(Distribution):
             self._quantile = QuantileTable(functions) if is_slow else _direct_quantile(self.law)
         if self._quantile is None:
             self._floors = _smallest_level(functions.ppf, -1), _smallest_level(functions.isf, 1)
+
+    @cached_property
+    def _functions(self) -> Univariate:
+        return _read_margin(self.law)
 
     def from_uniforms(self, u: FloatArray) -> FloatArray:
         if self._quantile is not None:

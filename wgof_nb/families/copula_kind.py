@@ -18,6 +18,7 @@ from ..copulas.base import Copula
 from ..copulas.elliptical import Student
 from ..copulas.rotated import Rotated, check_rotation, reflected
 from ..errors import InputTypeError, ModelError
+from .refit import Start
 from ..inputs.values import FloatArray, check_real
 from ..standardizers.base import Params
 from ..standardizers.ranks import check_columns, pseudo_observations
@@ -77,17 +78,20 @@ class CopulaKind:
                 copula.dim = dim  # `Joint` checks it against every sample
         return Rotated(copula, self.rotation) if self.rotation else copula
 
-    def fit(self, x: FloatArray) -> Params:
+    def fit(self, x: FloatArray, near: Start | None = None) -> Params:
         """The shape, from the ranks of `x`."""
-        return self.fit_uniforms(pseudo_observations(x), x)
+        return self.fit_uniforms(pseudo_observations(x), x, near)
 
-    def fit_uniforms(self, u: FloatArray, x: FloatArray | None = None) -> Params:
+    def fit_uniforms(
+        self, u: FloatArray, x: FloatArray | None = None, near: Start | None = None
+    ) -> Params:
         """The shape, from pseudo-observations. A class's own `fit` sees `x`, where there is one."""
         check_columns(u.shape[1])
         if self.rotation:
             x = u = np.where(reflected(u.shape[1], self.rotation), 1 - u, u)
         if getattr(self.kind.fit, "__func__", None) is vars(Copula)["fit"].__func__:
-            fitted = self.kind._fit_uniforms(u, *([] if self.df is None else [self.df]))
+            fitted = near and self.kind._fit_near(u, near.shape)
+            fitted = fitted or self.kind._fit_uniforms(u, *([] if self.df is None else [self.df]))
         else:
             fitted = self.kind.fit(u if x is None else x)
         shape = _shape_of(fitted)

@@ -18,6 +18,7 @@ from .copula_kind import CopulaKind
 from .family import Family
 from .groups import Group
 from .likelihood import has_maximum, most_likely
+from .refit import Start
 from .templates import Margins, Template, read_margins
 from ..inputs.values import FloatArray
 from ..standardizers.base import Params
@@ -31,12 +32,16 @@ class FittedMargins:
     templates: Margins[Template]
     copulas: CopulaKind | None = None
 
-    def fit(self, x: FloatArray) -> Params:
+    def fit(self, x: FloatArray, near: Start | None = None) -> Params:
         """The parameters of each margin, and of the copula."""
-        found = map(most_likely, self.templates.each(x.shape[1]), np.ascontiguousarray(x.T))
+        rest = dict(near.shape if near else {})
+        starts = rest.pop("margins", [None] * (dim := x.shape[1]))
+        found = map(most_likely, self.templates.each(dim), np.ascontiguousarray(x.T), starts)
         # A shape is a set of finite numbers, so one that is held at infinity stays in its template.
         margins = [{name: v for name, v in own.items() if not math.isinf(v)} for own in found]
-        return {"margins": margins} | (self.copulas.fit(x) if self.copulas else {})
+        return {"margins": margins} | (
+            self.copulas.fit(x, near and Start(rest)) if self.copulas else {}
+        )
 
     def has_likelihood(self, x: FloatArray) -> bool:
         """Whether every margin's estimate is a maximum of its likelihood."""
@@ -46,7 +51,7 @@ class FittedMargins:
         """The law with these parameters; without any, the standard one."""
         templates, rest = self.templates.each(params["dim"]), dict(params)
         each = rest.pop("margins", [{}] * len(templates))
-        laws = [t.law(**dict(t.held) | own) for t, own in zip(templates, each, strict=True)]
+        laws = [t.frozen(own) for t, own in zip(templates, each, strict=True)]
         return Joint(self.copulas.make(rest), laws) if self.copulas else Independent(laws)
 
     def frame(self, x: FloatArray) -> Params:

@@ -61,7 +61,7 @@ class _Remembering:
         return self._images[id(u)][1]
 
 # %% ../../nbs/api/families/knots.ipynb #e91bfa25
-_KNOTS_IN_AN_ERROR = 8
+_KNOTS_IN_AN_ERROR = 6
 _LEVEL, _ITS_SCORE = 0.75, 1.15  # a quantile of the estimates' distances, in standard errors
 
 
@@ -79,7 +79,7 @@ class Knots:
 
     @classmethod
     def around(cls, centre: Params, estimates: Sequence[Params], share: float = 1) -> "Knots":
-        """From the `estimates` of a few samples at `centre`, which have this `share` of the rows."""
+        """From `estimates` on samples at `centre`, which have this `share` of the rows."""
         first, *others = np.array([_place(shape) for shape in (centre, *estimates)])
         error = np.quantile(np.abs(others - first), _LEVEL) / _ITS_SCORE * math.sqrt(share)
         return cls(centre, max(float(error) / _KNOTS_IN_AN_ERROR, 1e-12))

@@ -19,7 +19,7 @@ from .criteria import Criterion, cells, likelihood, spacings
 from .integration import rough_quantiles
 from .newton import newton
 from .standard_laws import standard, support, traits
-from .surfaces import ByQuartiles, ByTails, Surface
+from .surfaces import Around, ByQuartiles, ByTails, Surface
 from .templates import Template
 from ..inputs.values import FloatArray
 
@@ -238,10 +238,25 @@ def _fit(template: Template, x: FloatArray) -> tuple[Estimate, bool]:
     )
 
 
-def most_likely(template: Template, x: FloatArray) -> Estimate:
-    """The parameters of `template` that fit the values `x`."""
+_LAST_GAIN = 0.02  # in the whole log-likelihood: a step of a fifth of a standard error
+
+
+def _from_nearby(template: Template, x: FloatArray, known: Estimate) -> Estimate | None:
+    """The top of the likelihood, if that is a plain hill around the `known` parameters."""
+    own = traits(template)
+    if len(template.free_shapes) != 1 or own.is_split or np.isin(own.held_edges, x).any():
+        return None
+    surface = Around(template, x, likelihood(x, own.held_edges), known)
+    top = newton(surface.heights, surface.starts()[0], len(x), flat=_LAST_GAIN)
+    position = top.position + top.step
+    is_found = top.promised < _LAST_GAIN / len(x) and not surface.is_lost(position)
+    return surface.at(position) if is_found else None
+
+
+def most_likely(template: Template, x: FloatArray, near: Estimate | None = None) -> Estimate:
+    """The parameters of `template` that fit the values `x`, which may be drawn `near` some."""
     with np.errstate(all="ignore"), silence():
-        return _fit(template, x)[0]
+        return (near and _from_nearby(template, x, near)) or _fit(template, x)[0]
 
 
 def has_maximum(template: Template, x: FloatArray) -> bool:

@@ -15,17 +15,18 @@ import numpy as np
 
 from ..copulas import Gumbel
 from ..copulas.archimedean import log_simplex, log_sum
-from ..copulas.base import maximize
+from ..copulas.base import climb, maximize
 from ..distributions.joint import Joint
 from .family import Family
 from .groups import Group
 from .margins import StandardMargins
+from .refit import Start
 from .templates import read_margins
 from ..inputs.values import FloatArray
 from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/max_stable.ipynb #5018b4c7
-def _fit_by_likelihood(residuals: FloatArray) -> Params:
+def _fit_by_likelihood(residuals: FloatArray, near: Start | None = None) -> Params:
     (n, dim), columns = residuals.shape, np.ascontiguousarray(residuals.T)
     total = float(columns.sum())
 
@@ -34,7 +35,11 @@ def _fit_by_likelihood(residuals: FloatArray) -> Params:
         return float(derivative.sum() + n * dim * math.log(theta) - theta * total)
 
     with np.errstate(all="ignore"):
-        return {"theta": maximize(likelihood, *Gumbel._search_range(dim), knots=5, tolerance=1e-7)}
+        theta = near and climb(likelihood, near.shape["theta"], *Gumbel._search_range(dim))
+        return {
+            "theta": theta
+            or maximize(likelihood, *Gumbel._search_range(dim), knots=5, tolerance=1e-7)
+        }
 
 
 @dataclass(frozen=True, eq=False)

@@ -71,13 +71,14 @@ def newton(
     start: FloatArray,
     n: int,
     is_lost: Callable[[FloatArray], bool] | None = None,
+    flat: float = _FLAT,
 ) -> Point:
     """Climb a mean of `n` terms, but give up at a position that `is_lost`."""
     here = _point(heights_at, start)
     for _ in range(_MOST_STEPS):
         if is_lost and is_lost(here.position):
             return here._replace(promised=np.inf)
-        if not _FLAT / n <= here.promised < np.inf:
+        if not flat / n <= here.promised < np.inf:
             break
         ahead = _point(heights_at, here.position + here.step)
         if not (ahead.height > here.height and ahead.promised < np.inf):

@@ -42,6 +42,14 @@ _TRUNCATED_NORMAL: dict[str, Callable[..., FloatArray]] = {
     "_isf": lambda q, a, b: -_truncated_quantile(q, -b, -a),
 }
 
+# %% ../../nbs/api/families/standard_laws.ipynb #85be7242
+def _extreme_value_logpdf(z: FloatArray, c: FloatArray) -> FloatArray:
+    c = np.where(c == 0, 1e-30, c)
+    with np.errstate(all="ignore"):
+        log_t = np.log1p(-c * z) / c
+        found = (1 - c) * log_t - np.exp(log_t)
+    return np.where(np.isnan(found), -np.inf, found)
+
 # %% ../../nbs/api/families/standard_laws.ipynb #020ec967
 # What each method is below the support, above it, and for shapes that are not valid.
 _OUTSIDE = {
@@ -65,6 +73,8 @@ def support(law: Any, shapes: list[Any]) -> tuple[Any, Any]:
 
 def standard(law: Any, method: str, z: FloatArray, shapes: list[Any]) -> FloatArray:
     """One of the methods that define a scipy law, at `z`."""
+    if method == "_logpdf" and type(law) is type(stats.genextreme):
+        return _extreme_value_logpdf(z, *shapes)
     z, *shapes = np.broadcast_arrays(z, *shapes)
     is_valid = np.broadcast_to(law._argcheck(*shapes), z.shape).astype(bool)
     low, high = (0, 1) if method in ("_ppf", "_isf") else support(law, shapes)

@@ -6,8 +6,9 @@
 __all__ = ['fit_with_df', 'fit_jointly', 'fit_df']
 
 # %% ../../nbs/api/families/student_fit.ipynb #d91e64e2
+import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy import optimize, special
 from scipy.linalg import lapack
 
 from ..errors import InputError
+from .refit import Start
 from ..inputs.values import FloatArray
 from ..standardizers.base import Params
 
@@ -23,16 +25,20 @@ _TOLERANCE = 1e-8
 _MOST_STEPS = 5000
 
 
+def _middle(x: FloatArray) -> tuple[FloatArray, FloatArray]:
+    deviations = (x - (centre := np.median(x, axis=0))).T
+    if not deviations.any(axis=1).all():
+        raise InputError("A column is constant. Leave it out.")
+    return centre, np.array([np.median(np.abs(row[row != 0])) for row in deviations])
+
+
 class _Whitening:
     """Rows in ever better standard units, and the affine map back to the data's."""
 
-    def __init__(self, x: FloatArray) -> None:
-        self._centre = np.median(x, axis=0)
-        deviations = (x - self._centre).T
-        if not deviations.any(axis=1).all():
-            raise InputError("A column is constant. Leave it out.")
-        self._units = np.array([np.median(np.abs(row[row != 0])) for row in deviations])
-        self._rows = np.vstack([np.ones(len(x)), deviations / self._units[:, None]])
+    def __init__(self, x: FloatArray, is_standard: bool = False) -> None:
+        dim = x.shape[1]
+        self._centre, self._units = (np.zeros(dim), np.ones(dim)) if is_standard else _middle(x)
+        self._rows = np.vstack([np.ones(len(x)), ((x - self._centre) / self._units).T])
         self._back = self._identity = np.eye(len(self._rows))
 
     def squared_radii(self) -> FloatArray:
@@ -90,10 +96,31 @@ def _most_likely_df(slope_at: Callable[[float], float]) -> float:
             return float(1 / optimize.brentq(slope, 1 / high, 1 / low, xtol=_TOLERANCE))
     return _DF_LADDER[-1]
 
+# %% ../../nbs/api/families/student_fit.ipynb #ca786d4a
+_ROUGH, _FIRST_STEP, _LAST_STEP = 0.02, 0.5, 0.1  # each over the root of the rows' count
+_MOST_SECANTS = 8
+
+
+def _df_near(slope_at: Callable[[float], float], near: Start | None, n: int) -> float | None:
+    if near is None:
+        return None
+    low, high = 1 / _DF_LADDER[0], 1 / _DF_LADDER[-1]
+    before = slope_at(1 / (last := 1 / near.shape["df"]))
+    step = math.copysign(_FIRST_STEP / math.sqrt(n), -before)
+    for _ in range(_MOST_SECANTS):
+        at = min(max(last + step, low), high)
+        if abs(at - last) < _LAST_STEP / math.sqrt(n):
+            return float(1 / at)
+        if not (rise := ((slope := slope_at(1 / at)) - before) / (at - last)) > 0:
+            break
+        last, before, step = at, slope, -slope / rise
+    return None
+
 # %% ../../nbs/api/families/student_fit.ipynb #3e45d0fa
-def fit_jointly(x: FloatArray) -> Params:
+def fit_jointly(x: FloatArray, near: Start | None = None) -> Params:
     """The `loc` and `shape` at the joint maximum of the likelihood with `df`."""
-    whitening = _Whitening(x)
+    whitening = _Whitening(x, is_standard=near is not None)
+    finest = _ROUGH / math.sqrt(len(x)) if near else _TOLERANCE
 
     def profile_slope(df: float) -> float:
         tolerance = 1e-2
@@ -101,16 +128,16 @@ def fit_jointly(x: FloatArray) -> Params:
             whitening.fit(df, tolerance)
             slope = _slope(df, whitening.squared_radii(), x.shape[1])
             # Far from the root a rough fit settles the slope's sign, and its first digits.
-            needed = max(1e-2 * abs(slope) / x.shape[1] ** 2, _TOLERANCE)
+            needed = max(1e-2 * abs(slope) / x.shape[1] ** 2, finest)
             if tolerance <= needed:
                 return slope
             tolerance = needed / 2
 
-    whitening.fit(_most_likely_df(profile_slope))
+    whitening.fit(_df_near(profile_slope, near, len(x)) or _most_likely_df(profile_slope), finest)
     return whitening.params()
 
 
-def fit_df(residuals: FloatArray) -> Params:
+def fit_df(residuals: FloatArray, near: Start | None = None) -> Params:
     """The most likely `df` for rows with centre 0 and unit shape."""
-    squared_radii = (residuals**2).sum(axis=1)
-    return {"df": _most_likely_df(lambda df: _slope(df, squared_radii, residuals.shape[1]))}
+    slope = partial(_slope, squared_radii=np.vecdot(residuals, residuals), dim=residuals.shape[1])
+    return {"df": _df_near(slope, near, len(residuals)) or _most_likely_df(slope)}

@@ -8,11 +8,13 @@ __all__ = ['SCIPY_NAMES', 'is_unfrozen', 'Template', 'is_scipys', 'caution_about
 # %% ../../nbs/api/families/templates.ipynb #eec764d1
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 from scipy import stats
 
 from ..distributions.margins import Margin
@@ -53,6 +55,12 @@ def _held_value(name: str, value: object) -> float:
     if isinstance(value, float) and math.isinf(value) and name not in ("loc", "scale"):
         return float(value)
     return check_real(name, value)
+
+
+@lru_cache(maxsize=32)
+@np.errstate(all="ignore")
+def _prototype(law: Any, n_shapes: int) -> Any:
+    return law(*[1.0] * n_shapes)
 
 
 @dataclass(frozen=True)
@@ -103,6 +111,17 @@ class Template:
     def free_shapes(self) -> list[str]:
         """The shape parameters that are estimated."""
         return [name for name in self.names[:-2] if name not in dict(self.held)]
+
+    def frozen(self, free: Mapping[str, float]) -> Any:
+        """The law with these values for the parameters that are not held."""
+        params = dict(self.held) | dict(free)
+        if not is_scipys(self.law):
+            return self.law(**params)
+        # scipy builds a whole new class instance for each frozen law, docstrings and all.
+        frozen = copy(_prototype(self.law, len(self.names) - 2))
+        frozen.args, frozen.kwds = (), params
+        frozen.a, frozen.b = self.law._get_support(*(params[name] for name in self.names[:-2]))
+        return frozen
 
     @property
     def label(self) -> str:

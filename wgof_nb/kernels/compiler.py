@@ -63,8 +63,15 @@ _stored = cache(StoredExecutables)
 
 
 @contextmanager
+def _unguarded() -> Iterator[None]:
+    """The settings that a compiled kernel still reads."""
+    with jax.debug_infs(False), jax.debug_nans(False), jax.transfer_guard("allow"):
+        yield
+
+
+@contextmanager
 def _our_settings() -> Iterator[None]:
-    """JAX as the kernels expect it, on this thread and for this moment only."""
+    """JAX as the kernels are compiled with it, on this thread and for this moment only."""
     with (
         jax.default_device(_cpu()),
         jax.set_mesh(None),
@@ -72,14 +79,13 @@ def _our_settings() -> Iterator[None]:
         jax.numpy_rank_promotion("allow"),
         jax.numpy_dtype_promotion("standard"),
         jax.disable_jit(False),
-        jax.debug_infs(False),
-        jax.debug_nans(False),
-        jax.transfer_guard("allow"),
+        _unguarded(),
     ):
         yield
 
 
 @lru_cache(maxsize=48)
+@_our_settings()
 def _executable(function: Any, store: Any, static: Any, tree: Any, leaves: Any) -> Any:
     describe: Callable[..., Any] = jax.ShapeDtypeStruct
     arguments = tree.unflatten(describe(*leaf) for leaf in leaves)
@@ -110,9 +116,9 @@ def kernel(function: Callable[..., _Output], uses: tuple[str, ...] = ()) -> Call
         if any(isinstance(leaf, jax.core.Tracer) for leaf in leaves):
             return function(*arguments, **static)  # one kernel is being compiled into another
         signature = tuple((leaf.shape, leaf.dtype) for leaf in leaves)
-        with _our_settings():
-            with _COMPILING:
-                executable = _executable(function, store, tuple(static.items()), tree, signature)
+        with _COMPILING:
+            executable = _executable(function, store, tuple(static.items()), tree, signature)
+        with _unguarded():
             output: _Output = executable(*arguments)
         return output
 

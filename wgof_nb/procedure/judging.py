@@ -16,7 +16,7 @@ import numpy as np
 from ..distributions.base import Distribution
 from ..errors import AccuracyWarning, ModelError, ModelWarning, warn
 from ..inputs.values import FloatArray
-from .builder import with_knots
+from .builder import for_replicates
 from .combination import combined, without_stronger_views
 from .pivot import Bootstrap, Pivot
 from .procedure import Outcome, Procedure
@@ -103,7 +103,7 @@ class SimulatedNull:
 
     def job(self, observed: Outcome) -> Bootstrap:
         """What the engine runs."""
-        procedure = with_knots(self.procedure, observed.shape or {})
+        procedure = for_replicates(self.procedure, observed.shape or {})
         return Bootstrap(procedure, self.source, self.engine.seeds)
 
     def replicates(self, observed: Outcome) -> FloatArray:

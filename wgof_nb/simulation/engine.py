@@ -77,7 +77,7 @@ def progress_bar(
 # %% ../../nbs/api/simulation/engine.ipynb #6651359d
 _Outcome = TypeVar("_Outcome")
 Job: TypeAlias = Callable[[range], Sequence[_Outcome]]
-_SHORTEST_BATCH, _LONGEST_BATCH = 0.04, 0.25  # seconds
+_SHORTEST_BATCH, _LONGEST_BATCH = 0.04, 0.5  # seconds
 _MOST_CELLS_TO_SHARE = 200_000  # larger samples keep threads busy, and would fill helpers' memory
 _BATCHES_ON_AN_EXECUTOR = 64
 
@@ -86,6 +86,17 @@ def _batch_size(pace: float, left: int, threads: int) -> int:
     """At a `pace` in replicates a second, with this many `left`."""
     size = min(max(left / (threads + 1), _SHORTEST_BATCH * pace), _LONGEST_BATCH * pace)
     return max(1, min(int(size), left))
+
+
+_CAUTION = 8  # a batch that may be wasted is this many times smaller than the run so far
+_MOST_IN_TURN = 16
+
+
+def _in_turn(job: Job[_Outcome], count: int) -> Generator[_Outcome, None, None]:
+    done = 0
+    while done < count:
+        size = max(1, min(done // _CAUTION, _MOST_IN_TURN, count - done))
+        yield from job(range(done, done := done + size))
 
 
 def _run_batch(job: Job[_Outcome], indices: range) -> tuple[Sequence[_Outcome], float]:
@@ -155,7 +166,7 @@ class Engine(NamedTuple):
         Each sample has this many `cells`. Unless the caller `may_stop` early, batches grow faster.
         """
         if self.is_in_turn or is_inside_users_code():
-            return (job(range(index, index + 1))[0] for index in range(count))
+            return _in_turn(job, count)
         return self._in_parallel(job, count, cells, may_stop)
 
     def _in_parallel(
@@ -179,7 +190,7 @@ class Engine(NamedTuple):
                 while submitted < count and len(pending) < window:
                     size = _batch_size(pace, count - submitted, threads)
                     if may_stop:  # work that runs ahead would be wasted
-                        size = max(1, min(size, received // 8))
+                        size = max(1, min(size, received // _CAUTION))
                     indices = range(submitted, submitted + size)
                     pending.append(pool.submit(_run_batch, parcel, indices))
                     submitted += size

@@ -6,8 +6,8 @@
 __all__ = ['Target', 'target', 'Transport', 'transport', 'JointView']
 
 # %% ../../nbs/api/views/joint.ipynb #cfd70d74
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -132,9 +132,10 @@ class JointView(TransportView):
         return _rounding_effect(sample, rounded)
 
     def values(self, batch: Batch) -> FloatArray:
-        moves = list(map(transport, batch.samples))
-        for (problem, _), run in groupby(moves, lambda m: (m.target.problem, m.sites.zoom)):
-            alike = list(run)
+        moves, groups = list(map(transport, batch.samples)), defaultdict(list)
+        for move in moves:
+            groups[move.target.problem, move.sites.zoom].append(move)
+        for (problem, _), alike in groups.items():
             solutions = problem.solve_each([move.sites for move in alike])
             for move, solution in zip(alike, solutions, strict=True):
                 move.take(solution)
