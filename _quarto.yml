@@ -188,6 +188,7 @@ website:
               - api/classical/catalogue.ipynb
           - section: Views
             contents:
+              - api/views/bins.ipynb
               - api/views/scores.ipynb
               - api/views/moments.ipynb
               - api/views/sphering.ipynb

@@ -116,7 +116,7 @@ def estimate_all(family: Family, samples: FloatArray) -> tuple[list[Member], Flo
     with _blaming(family, "fit a sample", FitError):
         frames, residuals, seen = standardizer.standardize(samples)
         # `fit` gets a copy, which it may change.
-        shapes = (fit(x.copy("K")) if fit else {} for x in seen)
+        shapes = (fit(x.copy()) if fit else {} for x in seen)
         checked = [_checked_shape(shape, standardizer.parameters) for shape in shapes]
     return list(map(partial(Member, family), frames, checked)), residuals
 

@@ -59,6 +59,8 @@ def views_as_then(views: tuple[View, ...], quadrature_version: int) -> tuple[Vie
 def as_measured_then(setup: Setup, quadrature_version: int) -> Setup:
     """`setup`, for a calibration of this version."""
     family, numerics = setup.family, setup.numerics
+    if quadrature_version <= 4:
+        setup = replace(setup, limits_slices=False)
     if quadrature_version <= 3:
         setup = replace(setup, tames=False)
     if quadrature_version <= 2:

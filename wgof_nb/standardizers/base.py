@@ -38,7 +38,9 @@ class Frame(NamedTuple):
         # Dividing out each variable's unit keeps the pivoting independent of it.
         units = np.abs(self.matrix).max(axis=-1, keepdims=True)
         inverse = np.linalg.inv(self.matrix / units)
-        return np.asarray(((x - self.offset[..., None, :]) / units.mT) @ inverse.mT)
+        lines = np.subtract(x.mT, self.offset[..., None], order="C")  # NumPy is slow across rows
+        lines /= units
+        return np.asarray(inverse @ lines).mT
 
     def restore(self, z: FloatArray) -> FloatArray:
         """The rows of `z` in the data's units."""

@@ -23,6 +23,7 @@ from .base import Frame, Params, Removes, Standardizer
 
 # %% ../../nbs/api/standardizers/linear.ipynb #03bbf539
 def _moments(samples: FloatArray, names: tuple[str, ...]) -> Params:
+    samples = np.ascontiguousarray(samples.mT).mT  # NumPy sums quickly along memory
     if "loc" not in names:
         return {"scale": np.sqrt((samples**2).mean(axis=1))}
     found = {"loc": samples.mean(axis=1)}

@@ -23,7 +23,7 @@ from .balancing import Balanced
 from .sites import Array, spatial_order
 
 # %% ../../nbs/api/transport/quadrature.ipynb #e5aaa754
-QUADRATURE_VERSION = 4
+QUADRATURE_VERSION = 5
 _SEED = 20210318
 
 

@@ -43,11 +43,13 @@ class _Axes(NamedTuple):
     def terms(self, scores: FloatArray) -> Iterator[FloatArray]:
         """Those of each block of rows, with shape `(terms, samples, rows)`."""
         for start in range(0, scores.shape[-1], _BLOCK_ROWS):
-            terms = _terms(self.maps @ scores[:, None, :, start : start + _BLOCK_ROWS])
+            terms = _terms(
+                self.maps.astype(scores.dtype) @ scores[:, None, :, start : start + _BLOCK_ROWS]
+            )
             yield terms[:, :, 0] if len(self.maps) == 1 else self.weights @ terms
 
     def means(self, scores: FloatArray) -> FloatArray:
-        totals = sum(block.sum(axis=-1) for block in self.terms(scores))
+        totals = sum(block.sum(axis=-1).astype(np.float64) for block in self.terms(scores))
         return np.ascontiguousarray(np.transpose(totals)) / scores.shape[-1]
 
 # %% ../../nbs/api/views/axis.ipynb #a7ef23ed

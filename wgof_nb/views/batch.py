@@ -58,6 +58,7 @@ class Setup:
     most_transported: int | None = None  # rows; None for all
     tames: bool = False  # whether the joint view draws in tails that are too heavy for it
     directions: ColumnDirections | None = None  # None lets each sample have its own
+    limits_slices: bool = True  # whether a large sample is read along fewer directions
     knots: Knots | None = None  # None gives each sample a law of its own
 
     @property
@@ -178,7 +179,8 @@ class Fitted:
 
     def sphered(self, residuals: FloatArray) -> FloatArray:
         """Such residuals, made to look standard normal if they follow the law."""
-        return self.reference().scores().sphering(residuals, self.directions()).sphered
+        found = self.reference().scores().sphering(residuals, self.directions())
+        return found.sphered.astype(np.float64, copy=False)
 
 # %% ../../nbs/api/views/batch.ipynb #efa65cdc
 def stacked(arrays: Sequence[FloatArray]) -> FloatArray:

@@ -15,6 +15,7 @@ from scipy.stats import qmc
 from ..inputs.values import FloatArray
 from ..transport.sites import power_of_two
 from .batch import Batch, Fitted, Reference, Setup, once
+from .bins import LONG
 from .scores import bounded_part, order_statistics, unit
 from .sphering import NormalScores, projected
 from .view import View
@@ -23,10 +24,20 @@ from .view import View
 _SLICES_FOR_A_COLUMN, _MOST_SLICES = 16, 128
 
 
+_FEWER_FOR_A_COLUMN = 3  # in a large sample, whose moments point at any misfit that they can see
+
+
 @lru_cache(maxsize=8)
-def _slices(dim: int) -> FloatArray:
-    uniforms = qmc.Sobol(dim, rng=0).random(_MOST_SLICES)[: _SLICES_FOR_A_COLUMN * dim]
-    return unit(special.ndtri(uniforms + 2.0**-31))
+def _slices(dim: int, is_large: bool = False) -> FloatArray:
+    count = dim * (_FEWER_FOR_A_COLUMN if is_large else _SLICES_FOR_A_COLUMN)
+    if is_large and dim == 2:  # so few must be evenly spaced
+        angles = (np.arange(count) + 0.5) * np.pi / count
+        return np.column_stack([np.cos(angles), np.sin(angles)])
+    return unit(special.ndtri(qmc.Sobol(dim, rng=0).random(_MOST_SLICES)[:count] + 2.0**-31))
+
+
+def _slices_of(setup: Setup) -> FloatArray:
+    return _slices(setup.dim, setup.limits_slices and setup.n >= LONG)
 
 
 def _distances(directions: FloatArray, y: FloatArray, quantiles: FloatArray) -> FloatArray:
@@ -37,13 +48,13 @@ def _distances(directions: FloatArray, y: FloatArray, quantiles: FloatArray) -> 
 @once
 def _slice_quantiles(reference: Reference) -> FloatArray:
     levels = order_statistics(reference.setup.n).levels
-    return np.atleast_2d(reference.scores().quantiles(_slices(reference.law.dim), levels))
+    return np.atleast_2d(reference.scores().quantiles(_slices_of(reference.setup), levels))
 
 
 @once
 def _slice_distances(batch: Batch) -> FloatArray:
     quantiles = np.array(list(map(_slice_quantiles, batch.laws())))
-    return _distances(_slices(batch.setup.dim), batch.sphered(), quantiles)
+    return _distances(_slices_of(batch.setup), batch.sphered(), quantiles)
 
 
 class Slices(View):
@@ -78,7 +89,7 @@ def _starts(batch: Batch) -> FloatArray:
     tails, skews = np.linalg.eigh([kurtosis, third @ third.mT]).eigenvectors
     hints = np.stack([unit(skew + 1e-30), tails[..., 0], tails[..., -1], skews[..., -1]], axis=1)
     worst = _slice_distances(batch).argsort()[:, -_SLICE_STARTS:]
-    return np.concatenate([_slices(batch.setup.dim)[worst], hints], axis=1)
+    return np.concatenate([_slices_of(batch.setup)[worst], hints], axis=1)
 
 
 @once

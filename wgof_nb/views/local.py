@@ -23,6 +23,7 @@ from .view import View
 # %% ../../nbs/api/views/local.ipynb #8d716b96
 Keys: TypeAlias = NDArray[np.int32]
 _MOST_SHIFTS = 16  # more add no power
+_BLOCK_ROWS = 2**15  # their temporaries fit in a processor's cache
 
 
 @lru_cache(maxsize=16)
@@ -34,10 +35,13 @@ def shifts_and_factors(dim: int) -> tuple[FloatArray, Keys]:
 
 def cell_keys(lines: FloatArray, width: float, count: int) -> Keys:
     """The cell of each row in each of `count` lattices, with shape `(..., count, n)`."""
+    if lines.shape[-1] > _BLOCK_ROWS:
+        blocks = np.split(lines, range(_BLOCK_ROWS, lines.shape[-1], _BLOCK_ROWS), axis=-1)
+        return np.concatenate([cell_keys(block, width, count) for block in blocks], axis=-1)
     shifts, factors = shifts_and_factors(lines.shape[-2])
     keys = np.arange(count, dtype=np.int32)[:, None] * factors[-1:]
     for j, shift in enumerate(shifts[:count].T.astype(np.float32)):
-        places = (lines[..., j, None, :] / width).astype(np.float32) + shift[:, None]
+        places = (lines[..., j, None, :] / float(width)).astype(np.float32) + shift[:, None]
         cells = np.floor(places, out=places).astype(np.int32)
         cells *= factors[j]
         keys = np.add(cells, keys, out=cells)

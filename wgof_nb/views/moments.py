@@ -39,7 +39,8 @@ class Moments(NamedTuple):
         (*_, dim, n), squares = y.shape, np.einsum("...ij,...ij->...j", y, y)[..., None, :]
         near = y / np.sqrt(1 + squares / (_FAR * dim))
         near -= near.mean(axis=-1, keepdims=True)
-        near = np.linalg.inv(np.linalg.cholesky(near @ near.mT / n + _RIDGE * np.eye(dim))) @ near
+        root = np.linalg.cholesky(near @ near.mT / n + _RIDGE * np.eye(dim))
+        near = np.linalg.inv(root).astype(y.dtype) @ near
         third = _triples(near) if dim <= _MOST_FOR_TRIPLES else near @ (near * near).mT / n
         square = np.maximum(squares.mean(axis=(-2, -1)), TINY)
         kurtosis = np.maximum(np.vecdot(squares, squares)[..., 0] / n / square**2, TINY)

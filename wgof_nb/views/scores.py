@@ -13,7 +13,9 @@ import numpy as np
 from scipy import special
 
 from ..inputs.values import FloatArray
+from ..kernels.numerals import asinh
 from ..transport.sites import Indices
+from .bins import LONG, interpolated, places_of
 
 # %% ../../nbs/api/views/scores.ipynb #59762d0c
 _MOST_RANKS = 256
@@ -29,7 +31,9 @@ class OrderStatistics(NamedTuple):
 
     def of(self, lines: FloatArray) -> FloatArray:
         """The values at these ranks, along the last axis."""
-        return np.sort(lines)[..., self.positions]
+        if lines.shape[-1] < LONG:
+            return np.sort(lines)[..., self.positions]
+        return np.apply_along_axis(lambda line: line[places_of(line, self.positions)], -1, lines)
 
     def distance(self, ordered: FloatArray, quantiles: FloatArray) -> FloatArray:
         """`W_2^2` between values at these ranks and a law's quantiles."""
@@ -70,10 +74,10 @@ class ScoreMap:
         self._y = np.concatenate([[y[0] + below], y, [y[-1] + above]])
 
     def _compressed(self, values: FloatArray) -> FloatArray:
-        return np.asarray(np.arcsinh((values - self._centre) / self._unit))
+        return np.asarray(asinh((values - self._centre) / self._unit))
 
     def __call__(self, values: FloatArray) -> FloatArray:
-        return np.asarray(np.interp(self._compressed(values), self._x, self._y))
+        return interpolated(self._compressed(values), self._x, self._y)
 
 # %% ../../nbs/api/views/scores.ipynb #c1f7592e
 def unit(directions: FloatArray) -> FloatArray:
@@ -87,5 +91,5 @@ def bounded_part(rows: FloatArray, most: int) -> Indices:
     if len(rows) <= most:
         return np.arange(len(rows))
     # With irrational weights, different rows of rounded data do not tie.
-    order = np.argsort(rows @ np.cos(np.arange(rows.shape[1])))
-    return order[((np.arange(most) + 0.5) * (len(rows) / most)).astype(np.intp)]
+    line = rows @ np.cos(np.arange(rows.shape[1]))
+    return places_of(line, ((np.arange(most) + 0.5) * (len(rows) / most)).astype(np.intp))

@@ -8,7 +8,7 @@ __all__ = ['LEAST_VARIANCE', 'LEAN', 'projected', 'ColumnDirections', 'Sphering'
 # %% ../../nbs/api/views/sphering.ipynb #ebcb904f
 from copy import copy
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -18,6 +18,7 @@ from ..inputs.values import FloatArray
 from ..standardizers.base import Frame
 from ..transport.quadrature import even_points
 from ..transport.sites import Indices, power_of_two
+from .bins import LONG, near_ranks
 from .moments import Moments
 from .scores import ScoreMap, order_statistics, unit
 
@@ -46,9 +47,13 @@ def projected(directions: FloatArray, y: FloatArray, positions: Indices) -> Floa
     """The values at these ranks along each direction. Single precision sorts twice as fast."""
     step, blocks = max(1, _BLOCK_CELLS // y[..., 0, :].size), []
     for start in range(0, directions.shape[-2], step):
-        lines = (directions[..., start : start + step, :] @ y).astype(np.float32)
-        lines.sort()
-        blocks.append(lines[..., positions])
+        few = directions[..., start : start + step, :].astype(y.dtype)
+        lines: Any = (few @ y).astype(np.float32, copy=False)
+        if y.shape[-1] >= LONG:
+            blocks.append(np.apply_along_axis(near_ranks, -1, lines, positions))
+        else:
+            lines.sort()
+            blocks.append(lines[..., positions])
     return np.concatenate(blocks, axis=-2, dtype=np.float64)
 
 # %% ../../nbs/api/views/sphering.ipynb #d341f117
@@ -87,7 +92,7 @@ class NormalScores:
     """The steps for samples of `n` rows from `law`. They take one sample or a batch."""
 
     def __init__(self, law: Distribution, n: int) -> None:
-        self.points = _points(law, n)
+        self.points, self._is_large = _points(law, n), n >= LONG
         self.margins, count = list(map(ScoreMap, self.points)), self.points.shape[1]
         scores = self.scores(self.points)
         self.correlations = scores @ scores.T / count
@@ -108,7 +113,10 @@ class NormalScores:
 
     def _stretched(self, white: FloatArray) -> FloatArray:
         lengths = np.maximum(_lengths(white), 1e-300)
-        return np.asarray(white * (np.maximum(self._length(lengths), 0) / lengths)[..., None, :])
+        stretch = np.maximum(self._length(lengths), 0) / lengths
+        # Sphered rows are bounded, and a large sample's are read twice as fast in single precision.
+        found: Any = np.empty(white.shape, np.float32 if self._is_large else np.float64)
+        return np.asarray(np.multiply(white, stretch[..., None, :], out=found))
 
     def scores(self, columns: FloatArray) -> FloatArray:
         """The normal scores of each column."""
@@ -125,7 +133,8 @@ class NormalScores:
     def sphering(self, residuals: FloatArray, directions: ColumnDirections) -> Sphering:
         """Take the residuals through the steps."""
         scores = self.scores(residuals.mT)
-        return Sphering(self._stretched(self._whitening @ scores), scores)
+        sphered = self._stretched(self._whitening @ scores)
+        return Sphering(sphered, scores.astype(sphered.dtype, copy=False))
 
     def weights(self, direction: FloatArray, directions: ColumnDirections) -> FloatArray:
         """A direction among sphered rows, as a combination of the standardized columns."""
@@ -143,7 +152,8 @@ class SphericalScores(NormalScores):
     """The steps for a law that looks the same from every direction."""
 
     def __init__(self, law: Distribution, n: int) -> None:
-        self.points, self.moments = _points(law, n), Moments.normal(law.dim)
+        self.points, self._is_large = _points(law, n), n >= LONG
+        self.moments = Moments.normal(law.dim)
         self.margins, count = [ScoreMap(self.points[0])] * law.dim, self.points.shape[1]
         self._length = ScoreMap(_lengths(self.points), _normal_lengths(count, law.dim))
         self.cloud, self.to_axes = self._stretched(self.points), np.eye(law.dim)
@@ -161,7 +171,7 @@ class SphericalScores(NormalScores):
     def sphering(self, residuals: FloatArray, directions: ColumnDirections) -> Sphering:
         sphered = self._stretched(directions.orthogonal @ residuals.mT)
         axes = _principal_axes(directions.columns @ directions.columns.mT)
-        return Sphering(sphered, axes @ sphered)
+        return Sphering(sphered, axes.astype(sphered.dtype) @ sphered)
 
     def weights(self, direction: FloatArray, directions: ColumnDirections) -> FloatArray:
         return unit(direction @ directions.orthogonal @ np.linalg.inv(directions.columns))
