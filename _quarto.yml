@@ -138,6 +138,7 @@ website:
               - api/families/family.ipynb
               - api/families/member.ipynb
               - api/families/refit.ipynb
+              - api/families/remembering.ipynb
               - api/families/knots.ipynb
               - api/families/normal.ipynb
               - api/families/student_fit.ipynb
@@ -222,6 +223,7 @@ website:
               - api/procedure/combination.ipynb
               - api/procedure/pivot.ipynb
               - api/procedure/builder.ipynb
+              - api/procedure/shortcuts.ipynb
               - api/procedure/settling.ipynb
               - api/procedure/recorded.ipynb
               - api/procedure/rows.ipynb

@@ -6,11 +6,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from wgof_nb.simulation import helpers
 from wgof_nb.transport import ascent
 
 DISTANCES = Path(__file__).parent / "data" / "distances"
 # A bare `pytest` stays out of the user's own cache, as `make test` does.
 os.environ.setdefault("WGOF_CACHE_DIR", str(Path(__file__).parents[1] / ".venv" / "cache"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_helpers():
+    """The suite's own workers fill the cores. `test_helpers.py` turns helpers on again."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(helpers, "_WORTH_STARTING", np.inf)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -102,10 +102,12 @@ def _mixture(kind: str):
     )
 
 
-def _rcopula_test(u, rng: int, n_resamples: int):
+def _rcopula_test(u, rng: int, n_resamples: int, **options):
     import rcopula
 
-    return rcopula.gof_test(rcopula.GumbelCopula(2), u, n_rep=n_resamples, random_state=rng)
+    return rcopula.gof_test(
+        rcopula.GumbelCopula(2), u, n_rep=n_resamples, random_state=rng, **options
+    )
 
 
 def _family_test(name: str, dim: int) -> Callable:
@@ -130,8 +132,6 @@ def _family_test(name: str, dim: int) -> Callable:
         return partial(gof, stats.genextreme(-0.1).ppf(uniforms), null)
     if kind == "ranks":
         return partial(gof, uniforms, get_family("copula", copula=choice, margins=kind))
-    if kind == "rcopula":
-        return partial(_rcopula_test, uniforms)
     null = get_family("copula", copula=choice, margins="normal") if choice else kind
     data = StudentT(8, np.zeros(dim), 0.6 * np.eye(dim) + 0.4).sample(200, 0)
     return partial(gof, gof(data, null, n_resamples=1, rng=0).fitted.sample(200, 1), null)
@@ -174,6 +174,17 @@ def view_costs(name: str, dim: int, n: int, n_resamples: int, rounds: int) -> di
     seconds(whole, min(n_resamples, 19))
     turns = [[seconds(test, n_resamples) for test in tests] for _ in range(rounds)]
     return dict(zip(("with", "without"), np.median(turns, axis=0), strict=True))
+
+
+_WARM_UP_SECONDS = 6
+
+
+def _warm_up(test: Callable) -> None:
+    """Run `test` until its solver is loaded and, if it gets helper processes, they have started."""
+    test(n_resamples=19)
+    spent = 0
+    while spent < _WARM_UP_SECONDS:
+        spent += timed(test, n_resamples=DEFAULT_REPLICATES // 2).wall
 
 
 def _times(test: Callable[[int], object]) -> dict:
@@ -229,6 +240,7 @@ def covariates_and_groups(test: str, n: int, rounds: int) -> dict:
     runs = {name: partial(gof, x, test=test, rng=0, **own) for name, own in options.items()}
     for run in runs.values():
         run(n_resamples=19)
+    _warm_up(runs["plain"])
     turns = [[timed(run).wall for run in runs.values()] for _ in range(rounds)]
     return dict(zip(runs, np.median(turns, axis=0), strict=True))
 
@@ -245,10 +257,66 @@ def first_call(dim: int, **work) -> dict:
     return {"import": imported.cpu, "first": first.cpu, "again": again.cpu}
 
 
-def wall_time(dim: int, repeats: int) -> dict:
-    run = _our_test(dim, repeats)
-    run(repeats // 10)
-    return {"seconds": timed(run).wall}
+def combined_tests(cases: list[list]) -> dict:
+    """The wait for each default combined test, with helpers that must start and that have."""
+    from wgof_nb.simulation.helpers import count_cores, stop_helpers
+
+    found = []
+    for name, dim in cases:
+        run = partial(_family_test(name, dim), test="combined", rng=0)
+        run(n_resamples=19)
+        stop_helpers()
+        first = timed(run).wall
+        if count_cores() > 1 and name == "normal":
+            run()  # so short a test may end before its helper has started
+        later = timed(run).wall if count_cores() > 1 else first
+        found.append({"name": name, "dim": dim, "first": first, "later": later})
+    return {"found": found}
+
+
+def large_replicate(n: int, rounds: int) -> dict:
+    """CPU seconds for a replicate of the combined normality test, and for NumPy to draw one."""
+    import numpy as np
+
+    from wgof_nb.families.normal import normal_family
+    from wgof_nb.procedure.builder import build
+    from wgof_nb.procedure.pivot import Bootstrap
+    from wgof_nb.simulation.engine import Seeds
+
+    job = Bootstrap(build(normal_family(), n, 2, "combined"), _standard_normal(2), Seeds.of(0))
+    job(range(1))
+    draw = partial(np.random.default_rng(0).normal, size=(n, 2))
+    turns = [(timed(job, range(k, k + 1)).cpu, timed(draw).cpu) for k in range(rounds)]
+    return dict(zip(("replicate", "draw"), np.median(turns, axis=0), strict=True))
+
+
+def rivals(rounds: int) -> dict:
+    """CPU seconds for whole tests of 200 rows, ours and the quickest others."""
+    import numpy as np
+    from scipy import stats
+
+    from wgof_nb import gof
+
+    copula, count = _family_test("ranks: gumbel", 2), DEFAULT_REPLICATES
+    maxima = stats.genextreme(-0.1, 30, 5).rvs(200, random_state=0)
+
+    def scipys(n_resamples, rng):
+        return stats.goodness_of_fit(stats.genextreme, maxima, n_mc_samples=n_resamples, rng=rng)
+
+    tests = {
+        "copula: combined": partial(copula, test="combined"),
+        "copula: multiplier": partial(_rcopula_test, copula.args[0], simulation="mult"),
+        "copula: bootstrap": partial(_rcopula_test, copula.args[0]),
+        "GEV: combined": partial(gof, maxima, stats.genextreme, test="combined"),
+        "GEV: scipy": scipys,
+    }
+    for test in tests.values():
+        test(n_resamples=19, rng=0)
+    turns = [
+        [timed(test, n_resamples=count, rng=0).cpu for test in tests.values()]
+        for _ in range(rounds)
+    ]
+    return {"found": dict(zip(tests, np.median(turns, axis=0), strict=True))}
 
 
 def _solves(prepare: Callable[[int], Callable], counts: list[list[int]]) -> dict:
@@ -310,13 +378,13 @@ def whole_test(test: str, n: int, n_resamples: int) -> dict:
     if is_scaled:
         build(normal_family(), n, 2, test)(sample)
     else:
-        run(sample, n_resamples=DEFAULT_REPLICATES // 10)
+        _warm_up(partial(run, sample))
 
     def timed_judge(*arguments):
         simulations.append(timed(judge, *arguments))
         return simulations[-1].value
 
-    with patch.object(import_module(gof.__module__), "judge", timed_judge):
+    with patch("wgof_nb.inference.trial.judge", timed_judge):
         whole = timed(run, sample, n_resamples=n_resamples)
     (simulation,) = simulations
 

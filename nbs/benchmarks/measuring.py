@@ -11,6 +11,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.metadata import version
@@ -23,17 +24,30 @@ PACKAGES = ("wgof_nb", "jax", "numpy", "ott-jax", "POT", "rcopula")
 
 @dataclass(frozen=True)
 class Timed:
-    """A call's value, and its duration in seconds. `cpu` sums over all threads."""
+    """A call's value, and its duration in seconds. `cpu` sums over threads and child processes."""
 
     value: Any
     cpu: float
     wall: float
 
 
+def _children() -> dict[str, float]:
+    """The CPU seconds of each child process."""
+    found = {}
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):  # it has just ended
+            fields = path.read_text().rpartition(")")[2].split()
+            if int(fields[1]) == os.getpid():
+                found[path.parent.name] = sum(map(int, fields[11:13])) / os.sysconf("SC_CLK_TCK")
+    return found
+
+
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> Timed:
-    cpu, wall = time.process_time(), time.perf_counter()
+    theirs, cpu, wall = _children(), time.process_time(), time.perf_counter()
     value = function(*arguments, **options)
-    return Timed(value, time.process_time() - cpu, time.perf_counter() - wall)
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    cpu += sum(seconds - theirs.get(pid, 0) for pid, seconds in _children().items())
+    return Timed(value, cpu, wall)
 
 
 def _system_field(path: str, name: str) -> str | None:
@@ -42,8 +56,9 @@ def _system_field(path: str, name: str) -> str | None:
 
 
 def peak_megabytes() -> float:
-    """This process's largest resident size. `getrusage` would count the parent's as well."""
-    return int(_system_field("/proc/self/status", "VmHWM").split()[0]) * 1024 / 1e6
+    """The largest resident sizes of this process and its children, added up."""
+    sizes = (_system_field(f"/proc/{pid}/status", "VmHWM") for pid in ("self", *_children()))
+    return sum(int(size.split()[0]) for size in sizes if size) * 1024 / 1e6
 
 
 def in_fresh_process(

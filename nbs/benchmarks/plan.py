@@ -70,17 +70,24 @@ def solves(measure: Measure) -> list[dict]:
 
 
 def cores(measure: Measure) -> list[dict]:
-    return [
-        measure(jobs.wall_time, cores=count, dim=dim, repeats=1000)
-        for dim in DIMENSIONS
-        for count in (1, 2) * TURNS
-    ]
+    copulas = [f"ranks: {name}" for name in ("gumbel", "clayton", "gaussian")]
+    plane = ["normal", "t", "gumbel-max-stable", *copulas, "GEV margins: gumbel", "sampler: map"]
+    cases = [[name, 2] for name in plane] + [["normal", 5], ["ranks: student", 5]]
+    return [measure(jobs.combined_tests, cores=count, cases=cases) for count in (1, 2) * TURNS]
+
+
+def large(measure: Measure) -> list[dict]:
+    return [measure(jobs.large_replicate, n=1_000_000, rounds=25)]
+
+
+def rivals(measure: Measure) -> list[dict]:
+    return [measure(jobs.rivals, rounds=1)]
 
 
 def families(measure: Measure) -> list[dict]:
     copulas = [f"normal margins: {name}" for name in ("gumbel", "gaussian", "student")]
     names = ["t", "gumbel-max-stable", *copulas]
-    others = ["ranks: gumbel", "rcopula: gumbel", "GEV margins: gumbel", "gaussian-mixture"]
+    others = ["ranks: gumbel", "GEV margins: gumbel", "gaussian-mixture"]
     others += [f"sampler: {kind}" for kind in ("map", "choice", "multinomial")]
     return [
         measure(jobs.family_tests, dim=dim, names=names + others * (dim == 2), n_resamples=199)
@@ -145,7 +152,7 @@ def tables(measure: Measure) -> list[dict]:
     return [measure(reading, n_rows=100_000)]
 
 
-_TESTS = verdicts, families, views, draws, covariates
+_TESTS = verdicts, families, large, rivals, views, draws, covariates
 _ALL = *_TESTS, start, statistics, solves, cores, reuse, printing, tables
 PARTS = {part.__name__: part for part in _ALL}
 

@@ -1,6 +1,7 @@
 """`by=`: one verdict on groups that each have their own law."""
 
 import json
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import stats
 from wgof_nb import compare, gof, parametric_family
 from wgof_nb.errors import DataWarning, InputError, ModelWarning
 from wgof_nb.inference.result import GofResult
+from wgof_nb.reports.summary import findings_of
 
 QUICK = {"n_resamples": 19, "rng": 0}
 COMBINED = {"test": "combined", "n_resamples": 99, "rng": 0}
@@ -168,6 +170,19 @@ def test_a_group_takes_its_own_rows_of_the_simulations():
     result = gof(counts, rng.poisson(means, (99, 180)), by=SITE, **COMBINED)
     assert result.groups["west"].pvalue == 0.01
     assert [group.gap.low > 0 for group in result.groups.values()] == [False, False, True]
+
+
+def test_compare_takes_a_covariate_that_only_tells_the_groups_apart():
+    covariates = pd.DataFrame({"site": SITE, "height": 100.0 * (SITE == "north")}, FRAME.index)
+    options = {"covariates": covariates, "by": SITE, "test": "joint"} | QUICK
+    ranking = compare(rows := FRAME[["a", "b"]], ["normal"], **options)
+    assert ranking.results["normal"].pvalue == gof(rows, **options).pvalue
+
+
+def test_group_1_is_not_merged_into_group_10():
+    words = ["It misses group 1", "It misses group 10", "It misses group 10. It is skewed"]
+    views = {k: SimpleNamespace(finding=each) for k, each in enumerate(words)}
+    assert findings_of(SimpleNamespace(views=views)) == [words[0], words[2]]
 
 
 def test_compare_adds_the_groups_criteria():

@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -61,25 +62,62 @@ def test_a_spawned_pool(expected):
             gof(LINE, locked, n_resamples=3, executor=pool)
 
 
+@contextmanager
+def cluster_of_two():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
+        yield client
+
+
+@contextmanager
+def losing_a_worker(client):
+    """An executor that kills a worker once some batches are back, and that worker holds more."""
+    pids, executor, submitted, killed = client.run(os.getpid), client.get_executor(), [], []
+
+    def submit_then_kill(*arguments, submit=executor.submit):
+        submitted.append(submit(*arguments))
+        is_due = not killed and any(future.done() for future in submitted)
+        if is_due and (busy := [name for name, tasks in client.processing().items() if tasks]):
+            os.kill(pids[busy[0]], signal.SIGKILL)
+            killed.append(busy[0])
+        return submitted[-1]
+
+    executor.submit = submit_then_kill
+    yield executor
+    assert killed
+    assert killed[0] not in client.nthreads()
+
+
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 @pytest.mark.slow
 def test_a_dask_cluster_before_and_after_a_worker_is_killed(expected):
-    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
+    with cluster_of_two() as client:
         assert outcomes(client.get_executor()) == expected
-        victim, pid = min(client.run(os.getpid).items())
-        executor, submitted = client.get_executor(), []
-
-        def submit_then_kill(*arguments, submit=executor.submit):
-            submitted.append(submit(*arguments))
-            if len(submitted) == 70:  # some batches are back, and both workers hold more
-                assert client.processing()[victim]
-                os.kill(pid, signal.SIGKILL)
-            return submitted[-1]
-
-        executor.submit = submit_then_kill
         options = {"n_resamples": 99, "rng": 2}
-        survived = gof(LINE, notebook_family(pause=0.02), executor=executor, **options)
-        assert len(submitted) >= 70
-        assert victim not in client.nthreads()
+        with losing_a_worker(client) as executor:
+            survived = gof(LINE, notebook_family(pause=0.02), executor=executor, **options)
     assert survived.to_dict() == gof(LINE, notebook_family(), **options).to_dict()
+
+
+NORMAL = np.random.default_rng(1).normal(size=(2000, 3))
+NULLS = {
+    "knots": (ROWS, "gumbel-max-stable", {}),
+    "rounded": (NORMAL[:200, :2].round(), "normal", {}),
+    "draws": (NORMAL[:200], NORMAL[200:], {}),
+    "simulations": (NORMAL[:60], np.random.default_rng(2).normal(size=(299, 60, 3)), {}),
+    "covariates": (NORMAL[:200, :2], "t", {"covariates": NORMAL[:200, 2]}),
+    "groups": (NORMAL[:200, :2], "normal", {"by": np.arange(200) % 3}),
+}
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", NULLS)
+def test_every_kind_of_null_survives_a_killed_worker(kind):
+    data, null, options = NULLS[kind]
+    options = options | {"test": "combined", "n_resamples": 299, "rng": 0}
+    with cluster_of_two() as client, losing_a_worker(client) as executor:
+        survived = gof(data, null, executor=executor, **options)
+    expected = gof(data, null, **options)
+    assert survived.null_distribution.tolist() == expected.null_distribution.tolist()
+    assert survived.to_dict() == expected.to_dict()

@@ -10,25 +10,27 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ..copulas.elliptical import Student
 from ..distributions.base import Distribution
 from ..distributions.joint import Joint
 from ..errors import ModelError
 from .family import Family
 from .member import Member
-from ..inputs.values import FloatArray
+from .remembering import Remembering, StudentScores
 from ..standardizers.base import Params
 
 # %% ../../nbs/api/families/knots.ipynb #80bb72b9
 def _place(shape: Params) -> float | None:
-    """The one number in a shape besides its margins, or zero if there is none."""
+    """The one number in a shape that is rounded, or zero if there is none."""
     match [(name, value) for name, value in shape.items() if name != "margins"]:
         case []:
             return 0.0
         case [("df", float(df))]:
+            return 1 / df
+        case [("theta", _), ("df", float(df))] if "margins" not in shape:
             return 1 / df
         case [("theta", float(theta))]:
             return math.asinh(theta)
@@ -45,22 +47,14 @@ def _moved(shape: Params, place: float) -> Params:
         return shape | {"theta": np.where(np.eye(2), 1, math.tanh(place))}
     return shape | {"theta": math.sinh(place)}
 
-# %% ../../nbs/api/families/knots.ipynb #d00c137b
-class _Remembering:
-    _is_ours = True
-
-    def __init__(self, copula: Any) -> None:
-        self.dim, self.uniform_dim, self.sample = copula.dim, copula.uniform_dim, copula.sample
-        self._copula, self._images = copula, dict[int, tuple[FloatArray, FloatArray]]()
-
-    def from_uniforms(self, u: FloatArray) -> FloatArray:
-        if u.flags.writeable:
-            return np.asarray(self._copula.from_uniforms(u))
-        if id(u) not in self._images:  # keeping `u` keeps its id its own
-            self._images[id(u)] = u, np.asfortranarray(self._copula.from_uniforms(u))
-        return self._images[id(u)][1]
-
 # %% ../../nbs/api/families/knots.ipynb #e91bfa25
+def _student_law(law: Joint) -> Joint | None:
+    if not isinstance(law.copula, Student):
+        return None  # it is rotated
+    is_normal = all(repr(margin) == "norm()" for margin in law._parts())
+    return StudentScores(law.copula, law._parts()) if is_normal else law
+
+
 _KNOTS_IN_AN_ERROR = 6
 _LEVEL, _ITS_SCORE = 0.75, 1.15  # a quantile of the estimates' distances, in standard errors
 
@@ -87,21 +81,26 @@ class Knots:
     def nearest(self, shape: Params) -> int:
         """The number of steps from `centre` to the knot for `shape`."""
         own, first = np.array([_place(shape), _place(self.centre)])
-        return round((own - first) / self.step)
+        return round(float(own - first) / self.step)
 
     def law(self, family: Family, index: int, dim: int) -> Distribution | None:
-        """The law at a knot, unless that lies outside the parameter's range."""
+        """The law at a knot, unless it cannot be shared, or is outside the parameter's range."""
         place = (_place(self.centre) or 0) + index * self.step
         with suppress(ModelError):
             shape = _moved(self.centre, place) if index else self.centre
             law = Member.standard(family, shape, dim).reference()
             if "margins" in shape and isinstance(law, Joint):
-                law.copula = _Remembering(law.copula)
+                law.copula = Remembering(law.copula)
+            elif "df" in shape and isinstance(law, Joint):
+                return _student_law(law)
             return law
         return None
 
-    def with_own_margins(self, law: Distribution, member: Member) -> Distribution:
-        """The `law` at a knot, with the margins of `member` if it has fitted any."""
+    def completed(self, law: Distribution, member: Member) -> Distribution:
+        """The `law` at a knot, with those parameters of `member` that are not rounded."""
+        if isinstance(law, Joint) and "df" in member.shape:
+            parts = Student(member.shape["theta"], law.copula.df), law._parts()
+            return StudentScores(*parts, law) if isinstance(law, StudentScores) else Joint(*parts)
         if "margins" not in member.shape:
             return law
         if isinstance(own := member.reference(), Joint) and isinstance(law, Joint):

@@ -243,8 +243,11 @@ _LAST_GAIN = 0.02  # in the whole log-likelihood: a step of a fifth of a standar
 
 def _from_nearby(template: Template, x: FloatArray, known: Estimate) -> Estimate | None:
     """The top of the likelihood, if that is a plain hill around the `known` parameters."""
+    if not template.free_shapes:
+        return None
     own = traits(template)
-    if len(template.free_shapes) != 1 or own.is_split or np.isin(own.held_edges, x).any():
+    # A positive shape, as the gamma law's, moves the whole law, which makes the hill a bent ridge.
+    if own.is_positive.tolist() != [False] or own.is_split or np.isin(own.held_edges, x).any():
         return None
     surface = Around(template, x, likelihood(x, own.held_edges), known)
     top = newton(surface.heights, surface.starts()[0], len(x), flat=_LAST_GAIN)

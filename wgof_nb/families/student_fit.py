@@ -97,7 +97,7 @@ def _most_likely_df(slope_at: Callable[[float], float]) -> float:
     return _DF_LADDER[-1]
 
 # %% ../../nbs/api/families/student_fit.ipynb #ca786d4a
-_ROUGH, _FIRST_STEP, _LAST_STEP = 0.02, 0.5, 0.1  # each over the root of the rows' count
+_ROUGH, _FIRST_STEP, _LAST_STEP = 0.02, 0.5, 0.05  # each over the root of the rows' count
 _MOST_SECANTS = 8
 
 

@@ -144,7 +144,7 @@ class ByQuartiles(Surface):
 
 # %% ../../nbs/api/families/surfaces.ipynb #688a7df7
 class Around(ByQuartiles):
-    """Places the law by moves from the `known` parameters."""
+    """Places the law by moves from the `known` parameters, whose shapes may have either sign."""
 
     def __init__(
         self, template: Template, x: FloatArray, criterion: Criterion, known: dict[str, float]
@@ -154,8 +154,7 @@ class Around(ByQuartiles):
         self.unit = ordered[3 * len(x) // 4] - ordered[len(x) // 4]
 
     def starts(self) -> FloatArray:
-        shapes = np.array([self.known[name] for name in self.template.free_shapes])
-        shapes = np.where(self.traits.is_positive, np.log(np.abs(shapes) + 1e-300), shapes)
+        shapes = [self.known[name] for name in self.template.free_shapes]
         return np.concatenate([shapes, np.zeros(len(self.free))])[None]
 
     def place(self, shapes: list[Any], columns: FloatArray) -> dict[str, Any]:

@@ -56,8 +56,10 @@ resolution: The step that the values were rounded to: `"auto"` to find it from t
 nan_policy: `"raise"` refuses missing values, and `"omit"` drops the rows that have any.
 early_stop: Stop once this many replicates are at least as large as the data's statistic; `True`
     means 10. A model that fits then passes quickly, with a valid but coarser p-value.
-executor: A `concurrent.futures.Executor` to run the simulation on. By default it runs on threads
-    that use every core. A process pool must not start its workers by `"fork"`.
+executor: A `concurrent.futures.Executor` to run the simulation on. By default it uses up to eight
+    cores, on threads and, in a long run, helper processes. `joblib.parallel_config(n_jobs=...)` or
+    the environment variable `LOKY_MAX_CPU_COUNT` sets fewer. A process pool must not start its
+    workers by `"fork"`.
 progress: Whether to show a progress bar. `None` shows one during long work in a terminal or a
     notebook.
 n_resamples: The number of replicates, which are samples simulated under the null. The smallest

@@ -46,14 +46,17 @@ def _supported_tuning() -> dict[str, Any]:
     return _TUNING
 
 # %% ../../nbs/api/kernels/compiler.ipynb #4b7618cc
-def _cpu() -> Any:
-    platforms = jax.config.values.get("jax_platforms")
+def _check_platforms() -> None:
+    platforms = jax.config.jax_platforms  # type: ignore[attr-defined]
     if platforms and "cpu" not in platforms.split(","):
         raise RuntimeError(
             f"wgof_nb computes on the CPU, which JAX_PLATFORMS={platforms} leaves out. Set "
             f"JAX_PLATFORMS={platforms},cpu before Python starts, or add cpu to JAX's option "
             "jax_platforms. JAX's default device stays the first in the list."
         )
+
+
+def _cpu() -> Any:
     return jax.devices("cpu")[0]
 
 # %% ../../nbs/api/kernels/compiler.ipynb #3f51bccb
@@ -65,7 +68,12 @@ _stored = cache(StoredExecutables)
 @contextmanager
 def _unguarded() -> Iterator[None]:
     """The settings that a compiled kernel still reads."""
-    with jax.debug_infs(False), jax.debug_nans(False), jax.transfer_guard("allow"):
+    with (
+        jax.disable_jit(False),
+        jax.debug_infs(False),
+        jax.debug_nans(False),
+        jax.transfer_guard("allow"),
+    ):
         yield
 
 
@@ -78,7 +86,6 @@ def _our_settings() -> Iterator[None]:
         jax.enable_x64(False),
         jax.numpy_rank_promotion("allow"),
         jax.numpy_dtype_promotion("standard"),
-        jax.disable_jit(False),
         _unguarded(),
     ):
         yield
@@ -116,6 +123,7 @@ def kernel(function: Callable[..., _Output], uses: tuple[str, ...] = ()) -> Call
         if any(isinstance(leaf, jax.core.Tracer) for leaf in leaves):
             return function(*arguments, **static)  # one kernel is being compiled into another
         signature = tuple((leaf.shape, leaf.dtype) for leaf in leaves)
+        _check_platforms()
         with _COMPILING:
             executable = _executable(function, store, tuple(static.items()), tree, signature)
         with _unguarded():

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 # %% ../../nbs/api/kernels/numerals.ipynb #0d16fbb5
-_HUGE = 1e150  # its square is still a number
+_HUGE = 1e18  # its square is a number in single precision too, and 1 is nothing beside it
 
 
 def asinh(x: Any) -> Any:

@@ -16,10 +16,10 @@ import numpy as np
 from ..distributions.base import Distribution
 from ..errors import AccuracyWarning, ModelError, ModelWarning, warn
 from ..inputs.values import FloatArray
-from .builder import for_replicates
 from .combination import combined, without_stronger_views
 from .pivot import Bootstrap, Pivot
 from .procedure import Outcome, Procedure
+from .shortcuts import for_replicates
 from ..simulation.engine import Engine
 from ..simulation.pvalues import PValue, sequential_pvalue
 

@@ -7,6 +7,7 @@ __all__ = ['count_cores', 'stop_helpers', 'Helpers']
 
 # %% ../../nbs/api/simulation/helpers.ipynb #29e9c04e
 import atexit
+import math
 import multiprocessing
 import os
 import signal
@@ -55,7 +56,7 @@ def _process(number: int) -> Any:
             initargs=(signal.SIGINT, signal.SIG_IGN),
             env=_ONE_THREAD,
         )
-        _processes[number].submit(os.getpid)
+        _processes[number].submit(_with_warnings, os.getpid, [])
         _stop_at_exit()
     return _processes[number]
 
@@ -73,10 +74,14 @@ def _stop_at_exit() -> None:
 
 # %% ../../nbs/api/simulation/helpers.ipynb #e66da0de
 def _with_warnings(call: Callable[[], Any], filters: list[Any]) -> tuple[Any, list[Any]]:
+    from joblib.externals.loky import process_executor
+
+    # loky would take loaded solvers for a memory leak, and restart the helper with a warning.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
     with warnings.catch_warnings(record=True) as caught:
         warnings.filters = filters
         value = call()
-    return value, [(each.message, each.category, each.filename, each.lineno) for each in caught]
+    return value, [(each.message, each.filename, each.lineno) for each in caught]
 
 
 def _run_on(
@@ -86,8 +91,8 @@ def _run_on(
         value, caught = process.submit(_with_warnings, call, filters).result()
     except Exception:  # noqa: BLE001 - a fault of the job's own is raised again here
         return call()
-    for warning in caught:
-        warnings.warn_explicit(*warning, registry=shown)
+    for message, file, line in caught:
+        warnings.warn_explicit(message, type(message), file, line, registry=shown)
     return value
 
 # %% ../../nbs/api/simulation/helpers.ipynb #98936d35

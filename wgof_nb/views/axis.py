@@ -50,7 +50,7 @@ class _Axes(NamedTuple):
 
     def means(self, scores: FloatArray) -> FloatArray:
         totals = sum(block.sum(axis=-1).astype(np.float64) for block in self.terms(scores))
-        return np.ascontiguousarray(np.transpose(totals)) / scores.shape[-1]
+        return np.ascontiguousarray(np.transpose(totals) / scores.shape[-1])
 
 # %% ../../nbs/api/views/axis.ipynb #a7ef23ed
 _FEWEST_POINTS, _POINTS_FOR_A_ROW = 2048, 8  # more add no power
@@ -80,7 +80,7 @@ class _Expected(NamedTuple):
         gaps = (self.axes.means(scores) - self.means)[:, None]
         pairs = zip(_SETS, self.precisions, strict=True)
         squares = [gaps[..., k] @ precision @ gaps[..., k].mT for k, precision in pairs]
-        return scores.shape[-1] * np.concatenate(squares, axis=1)[..., 0]
+        return np.asarray(scores.shape[-1] * np.concatenate(squares, axis=1)[..., 0])
 
 
 def _distances(batch: Batch, expected: Callable[[Reference], _Expected]) -> FloatArray:

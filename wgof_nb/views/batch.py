@@ -101,7 +101,8 @@ class Setup:
         plain, knots = replace(self, knots=None), cast(Knots, self.knots)
 
         def reference(index: int) -> Reference | None:
-            return (law := knots.law(plain.family, index, plain.dim)) and Reference(plain, law)
+            law = knots.law(plain.family, index, plain.dim)
+            return None if law is None else Reference(plain, law)
 
         return lru_cache(max(1, _MOST_KEPT_CELLS // (self.n * self.dim)))(reference)
 
@@ -111,8 +112,9 @@ class Setup:
             return self.only_reference()
         if not (self.knots and (shared := self._at_knots()(self.knots.nearest(member.shape)))):
             return Reference(self, member.reference())
-        law = self.knots.with_own_margins(shared.law, member)
-        return shared if law is shared.law else Reference(self, law, shared)
+        if (law := self.knots.completed(shared.law, member)) is shared.law:
+            return shared
+        return Reference(self, law, shared if "margins" in member.shape else None)
 
     def along(self, directions: ColumnDirections) -> "Setup":
         """The same setup with these `directions`, and with what it has prepared of its law."""

@@ -47,7 +47,7 @@ def places_of(line: FloatArray, ranks: Indices) -> Indices:
     is_needed = np.zeros(_BINS, dtype=bool)
     is_needed[own] = True
     kept, counts = np.flatnonzero(is_needed.take(bins)), counts * is_needed
-    return kept[line[kept].argsort()[(counts.cumsum() - counts)[own] + within]]
+    return np.asarray(kept[line[kept].argsort()[(counts.cumsum() - counts)[own] + within]])
 
 # %% ../../nbs/api/views/bins.ipynb #b32c9f32
 _REACH = 8.0
