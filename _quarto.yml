@@ -172,6 +172,7 @@ website:
               - api/plugins/contract.ipynb
           - section: Simulation
             contents:
+              - api/simulation/modules.ipynb
               - api/simulation/parcel.ipynb
               - api/simulation/threads.ipynb
               - api/simulation/helpers.ipynb

@@ -8,6 +8,8 @@ import sys
 import threading
 import time
 import warnings
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 from joblib import parallel_config
@@ -61,10 +63,52 @@ def test_a_function_that_keeps_a_record_stays_here():
     assert sorted(seen) == list(range(COUNT))
 
 
-def test_a_function_that_reads_a_changed_module_stays_here(monkeypatch):
+def test_a_function_that_reads_a_changed_library_stays_here(monkeypatch):
     monkeypatch.setattr(json, "offset", 7, raising=False)
     values, pids = run(lambda index: index + getattr(json, "offset", 0))
     assert (values, pids) == (list(range(7, COUNT + 7)), {HERE})
+
+
+MODULE = """
+LATE = 0
+
+def replicate(index):
+    return index + LATE * (index > 50)
+
+def importing(index):
+    import own_model
+    return index + own_model.LATE * (index > 50)
+"""
+
+
+@pytest.mark.parametrize("function", ["replicate", "importing"])
+def test_a_changed_module_of_ones_own_counts_in_every_replicate(tmp_path, monkeypatch, function):
+    (tmp_path / "own_model.py").write_text(MODULE)
+    monkeypatch.syspath_prepend(tmp_path)
+    helpers._process(0).submit(exec, f"import sys; sys.path.append({str(tmp_path)!r})").result()
+    (model := import_module("own_model")).LATE = 1000
+    values, pids = run(getattr(model, function))
+    del sys.modules["own_model"]
+    assert values == [index + 1000 * (index > 50) for index in range(COUNT)]
+    assert (pids > {HERE}) == (function == "replicate")
+
+
+def test_a_helper_has_todays_folder_and_environment(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MODEL", "new")
+    values, pids = run(lambda index: (Path.cwd(), os.getenv("MODEL")))
+    assert set(values) == {(tmp_path, "new")}
+    assert pids > {HERE}
+
+
+def test_a_class_in_the_results_keeps_its_methods():
+    class Fit:
+        def method(self):
+            return COUNT
+
+    method = Fit.method
+    run(lambda index: Fit())
+    assert Fit.method is method
 
 
 def test_large_samples_stay_here():

@@ -42,6 +42,14 @@ def test_normal_scores_are_those_of_a_search(kind):
     np.testing.assert_allclose(to_scores(values), searched, atol=1e-7)
 
 
+def test_the_largest_samples_are_summed_in_double_precision():
+    assert [sphering._precision(n) for n in (200, 10**6, 10**7)] == [
+        np.float64,
+        np.float32,
+        np.float64,
+    ]
+
+
 @pytest.mark.parametrize("version", [3, 4])
 def test_an_older_calibration_gets_the_values_that_sorting_gave(monkeypatch, version):
     x = np.random.default_rng(0).normal(size=(N, 2))

@@ -115,7 +115,7 @@ class Template:
     def frozen(self, free: Mapping[str, float]) -> Any:
         """The law with these values for the parameters that are not held."""
         params = dict(self.held) | dict(free)
-        if not is_scipys(self.law):
+        if not is_scipys(self.law) or self.law.name == "levy_stable":  # which has settings
             return self.law(**params)
         # scipy builds a whole new class instance for each frozen law, docstrings and all.
         frozen = copy(_prototype(self.law, len(self.names) - 2))

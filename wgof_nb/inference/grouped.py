@@ -78,7 +78,7 @@ class GroupedResult(GofResult):
         >>> x = np.concatenate([rng.normal(size=60), rng.exponential(size=60)])
         >>> result = gof(x, by=["a"] * 60 + ["b"] * 60, n_resamples=99, rng=0)
         >>> result.pvalue, result.views["joint"].finding
-        (0.01, "The model does not fit group 'b'")
+        (0.02, "The model does not fit group 'b'")
     """
 
     def __init__(

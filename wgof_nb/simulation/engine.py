@@ -177,7 +177,7 @@ class Engine(NamedTuple):
         threads = (cores := count_cores()) + (cores > 1)
         may_share = not executor and cells <= _MOST_CELLS_TO_SHARE
         window = _BATCHES_ON_AN_EXECUTOR if executor else 2 * threads
-        parcel, submitted, received, pace = Parcel(job), 0, 0, 0.0
+        parcel, submitted, received, pace = Parcel(job, may_share), 0, 0, 0.0
         with (
             Threads(threads) as own,
             Helpers(parcel, own, cores if may_share else 1) as helpers,

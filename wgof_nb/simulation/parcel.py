@@ -8,10 +8,12 @@ __all__ = ['Parcel']
 # %% ../../nbs/api/simulation/parcel.ipynb #ddebe9dd
 import pickle
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cached_property, lru_cache
 from typing import Any
 
 from ..errors import ModelError
+from .modules import by_value
 
 # %% ../../nbs/api/simulation/parcel.ipynb #d74f2bf9
 @lru_cache(maxsize=2)
@@ -20,10 +22,10 @@ def _unpack(payload: bytes) -> Any:
 
 
 class Parcel:
-    """A job that any executor can take."""
+    """A job that any executor can take. One `for_helpers` holds the user's own modules too."""
 
-    def __init__(self, job: Callable[[range], Any] | bytes) -> None:
-        self._job = job
+    def __init__(self, job: Callable[[range], Any] | bytes, for_helpers: bool = False) -> None:
+        self._job, self._modules = job, by_value if for_helpers else nullcontext
 
     def __call__(self, indices: range) -> Any:
         # Unpacking here, inside the task, turns a failure into that task's error.
@@ -36,7 +38,8 @@ class Parcel:
         if isinstance(self._job, bytes):
             return self._job
         try:
-            return bytes(cloudpickle.dumps(self._job))
+            with self._modules():
+                return bytes(cloudpickle.dumps(self._job))
         except (TypeError, pickle.PicklingError) as error:
             raise ModelError(
                 f"The model cannot be sent to another process: {error}. Remove that object from "

@@ -81,6 +81,14 @@ def _principal_axes(correlations: FloatArray) -> FloatArray:
     return np.asarray(axes * np.copysign(1, axes @ np.cos(np.arange(axes.shape[-1])))[..., None])
 
 
+_MOST_IN_SINGLE = 2**21  # rows; with more, the sums' rounding errors near their sampling errors
+
+
+def _precision(n: int) -> type:
+    """Sphered rows are bounded, and a large sample's are read twice as fast in single precision."""
+    return np.float32 if LONG <= n <= _MOST_IN_SINGLE else np.float64
+
+
 class Sphering(NamedTuple):
     """Rows after all three steps, and the lines that `to_axes` turns to the principal axes."""
 
@@ -92,7 +100,7 @@ class NormalScores:
     """The steps for samples of `n` rows from `law`. They take one sample or a batch."""
 
     def __init__(self, law: Distribution, n: int) -> None:
-        self.points, self._is_large = _points(law, n), n >= LONG
+        self.points, self._precision = _points(law, n), _precision(n)
         self.margins, count = list(map(ScoreMap, self.points)), self.points.shape[1]
         scores = self.scores(self.points)
         self.correlations = scores @ scores.T / count
@@ -114,8 +122,7 @@ class NormalScores:
     def _stretched(self, white: FloatArray) -> FloatArray:
         lengths = np.maximum(_lengths(white), 1e-300)
         stretch = np.maximum(self._length(lengths), 0) / lengths
-        # Sphered rows are bounded, and a large sample's are read twice as fast in single precision.
-        found: Any = np.empty(white.shape, np.float32 if self._is_large else np.float64)
+        found: Any = np.empty(white.shape, self._precision)
         return np.asarray(np.multiply(white, stretch[..., None, :], out=found))
 
     def scores(self, columns: FloatArray) -> FloatArray:
@@ -152,7 +159,7 @@ class SphericalScores(NormalScores):
     """The steps for a law that looks the same from every direction."""
 
     def __init__(self, law: Distribution, n: int) -> None:
-        self.points, self._is_large = _points(law, n), n >= LONG
+        self.points, self._precision = _points(law, n), _precision(n)
         self.moments = Moments.normal(law.dim)
         self.margins, count = [ScoreMap(self.points[0])] * law.dim, self.points.shape[1]
         self._length = ScoreMap(_lengths(self.points), _normal_lengths(count, law.dim))
