@@ -11,7 +11,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from numbers import Integral
 from time import perf_counter
@@ -24,7 +24,7 @@ from ..inputs.foreign import is_inside_users_code
 from ..inputs.values import as_generator
 from .helpers import Helpers, count_cores
 from .parcel import Parcel
-from .threads import Threads, is_interrupt
+from .threads import Threads, is_interrupt, single_threaded_algebra
 
 # %% ../../nbs/api/simulation/engine.ipynb #1f528cab
 @dataclass(frozen=True)
@@ -77,15 +77,16 @@ def progress_bar(
 # %% ../../nbs/api/simulation/engine.ipynb #6651359d
 _Outcome = TypeVar("_Outcome")
 Job: TypeAlias = Callable[[range], Sequence[_Outcome]]
-_SHORTEST_BATCH, _LONGEST_BATCH = 0.04, 0.5  # seconds
+_SHORTEST_BATCH, _LONGEST_BATCH = 0.08, 1.0  # seconds
+_MOST_BATCH_CELLS = 2_000_000  # the views hold about ten copies of a batch
 _MOST_CELLS_TO_SHARE = 200_000  # larger samples keep threads busy, and would fill helpers' memory
 _BATCHES_ON_AN_EXECUTOR = 64
 
 
-def _batch_size(pace: float, left: int, threads: int) -> int:
+def _batch_size(pace: float, left: int, threads: int, cells: int) -> int:
     """At a `pace` in replicates a second, with this many `left`."""
     size = min(max(left / (threads + 1), _SHORTEST_BATCH * pace), _LONGEST_BATCH * pace)
-    return max(1, min(int(size), left))
+    return max(1, min(int(size), left, _MOST_BATCH_CELLS // max(cells, 1)))
 
 
 _CAUTION = 8  # a batch that may be wasted is this many times smaller than the run so far
@@ -179,6 +180,7 @@ class Engine(NamedTuple):
         window = _BATCHES_ON_AN_EXECUTOR if executor else 2 * threads
         parcel, submitted, received, pace = Parcel(job, may_share), 0, 0, 0.0
         with (
+            nullcontext() if executor else single_threaded_algebra(),
             Threads(threads) as own,
             Helpers(parcel, own, cores if may_share else 1) as helpers,
             _pending_batches(pool := executor or own) as pending,
@@ -188,7 +190,7 @@ class Engine(NamedTuple):
         ):
             while pending or submitted < count:
                 while submitted < count and len(pending) < window:
-                    size = _batch_size(pace, count - submitted, threads)
+                    size = _batch_size(pace, count - submitted, threads, cells)
                     if may_stop:  # work that runs ahead would be wasted
                         size = max(1, min(size, received // _CAUTION))
                     indices = range(submitted, submitted + size)
