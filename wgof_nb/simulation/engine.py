@@ -78,7 +78,7 @@ def progress_bar(
 _Outcome = TypeVar("_Outcome")
 Job: TypeAlias = Callable[[range], Sequence[_Outcome]]
 _SHORTEST_BATCH, _LONGEST_BATCH = 0.08, 1.0  # seconds
-_MOST_BATCH_CELLS = 2_000_000  # the views hold about ten copies of a batch
+_MOST_BATCH_CELLS = 2**17  # the views take about 500 bytes for each
 _MOST_CELLS_TO_SHARE = 200_000  # larger samples keep threads busy, and would fill helpers' memory
 _BATCHES_ON_AN_EXECUTOR = 64
 
