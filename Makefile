@@ -6,6 +6,7 @@ LAB := .venv/lab.stamp
 DEVELOPMENT := .venv/development.stamp
 # Exported modules are linted but never formatted: their text comes from the notebooks.
 FORMATTED := $(wildcard nbs tests examples tools)
+STUDIES := combined pivot level copulas findings sizes draws covariates shortcuts
 
 .PHONY: docs lab demo test test-slow benchmark paper studies lint format export check-export
 
@@ -33,14 +34,7 @@ paper: $(DEVELOPMENT)
 
 # Resumes where it stopped. To run a case again, delete its line in nbs/studies/results.
 studies: $(DEVELOPMENT)
-	cd nbs/studies && ../../$(BIN)/python combined.py
-	cd nbs/studies && ../../$(BIN)/python pivot.py
-	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python level.py
-	cd nbs/studies && ../../$(BIN)/python copulas.py
-	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python findings.py
-	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python sizes.py
-	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python draws.py
-	cd nbs/studies && OMP_NUM_THREADS=1 ../../$(BIN)/python covariates.py
+	cd nbs/studies && for study in $(STUDIES); do OMP_NUM_THREADS=1 ../../$(BIN)/python $$study.py || exit; done
 	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
 
 docs: export PATH := $(CURDIR)/$(BIN):$(PATH)

@@ -66,6 +66,7 @@ def in_fresh_process(
     *,
     cache: str,
     cores: int = 1,
+    first_core: int = 0,
     python: str = sys.executable,
     **options: Any,
 ) -> dict:
@@ -76,7 +77,7 @@ def in_fresh_process(
     """
     if cores > len(os.sched_getaffinity(0)):
         raise ValueError(f"This measurement needs {cores} cores, and fewer are available.")
-    request = json.dumps([job.__module__, job.__name__, cores, options])
+    request = json.dumps([job.__module__, job.__name__, first_core, cores, options])
     # JAX's own compilation cache would hide the cost of a first call.
     environment = {name: value for name, value in os.environ.items() if "JAX_" not in name}
     environment["WGOF_CACHE_DIR"] = cache
@@ -89,8 +90,8 @@ def in_fresh_process(
 
 
 def _serve(request: str) -> None:
-    module, name, cores, options = json.loads(request)
-    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+    module, name, first_core, cores, options = json.loads(request)
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[first_core:][:cores])
     result = getattr(import_module(module), name)(**options)
     print(json.dumps(result | {"peak_megabytes": peak_megabytes()}))
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from tempfile import TemporaryDirectory
 
@@ -74,6 +75,16 @@ def cores(measure: Measure) -> list[dict]:
     plane = ["normal", "t", "gumbel-max-stable", *copulas, "GEV margins: gumbel", "sampler: map"]
     cases = [[name, 2] for name in plane] + [["normal", 5], ["ranks: student", 5]]
     return [measure(jobs.combined_tests, cores=count, cases=cases) for count in (1, 2) * TURNS]
+
+
+def second_core(measure: Measure) -> list[dict]:
+    """The same tests in one process alone, and in two at once that have a core each."""
+
+    def run(core: int) -> dict:
+        return measure(jobs.combined_tests, first_core=core, cases=[["t", 2]] * 3)
+
+    with ThreadPoolExecutor() as pool:
+        return [{"runs": list(pool.map(run, range(count)))} for count in (1, 2) * TURNS]
 
 
 def large(measure: Measure) -> list[dict]:
@@ -153,7 +164,7 @@ def tables(measure: Measure) -> list[dict]:
 
 
 _TESTS = verdicts, families, large, rivals, views, draws, covariates
-_ALL = *_TESTS, start, statistics, solves, cores, reuse, printing, tables
+_ALL = *_TESTS, start, statistics, solves, cores, second_core, reuse, printing, tables
 PARTS = {part.__name__: part for part in _ALL}
 
 if __name__ == "__main__":

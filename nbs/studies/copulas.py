@@ -190,4 +190,4 @@ TIES = {
 
 if __name__ == "__main__":
     powers = {"copula_power": POWER, "copula_structured": STRUCTURED}
-    main(powers | {"copula_level": LEVELS, "copula_ties": TIES}, in_processes=True)
+    main(powers | {"copula_level": LEVELS, "copula_ties": TIES})

@@ -200,4 +200,4 @@ if __name__ == "__main__":
             name: partial(blamed_groups, draw, 100) for name, draw in WRONG_GROUPS.items()
         },
     }
-    main(studies, in_processes=True)
+    main(studies)

@@ -3,7 +3,6 @@
 The two rivals are our own implementations, and meet the same samples with 999 permutations.
 """
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -71,9 +70,7 @@ def powers(case: Case, samples: int, seed: int) -> dict:
 
 
 def _joint(x: np.ndarray, draws: np.ndarray, options: dict) -> float:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The joint statistic does not reject")
-        return gof(x, draws, early_stop=(options["n_resamples"] + 1) // 20 + 1, **options).pvalue
+    return gof(x, draws, early_stop=(options["n_resamples"] + 1) // 20 + 1, **options).pvalue
 
 
 def discrete(n: int, rng: np.random.Generator) -> np.ndarray:
@@ -148,4 +145,4 @@ if __name__ == "__main__":
         "draws_level": {name: partial(levels, pair, 400) for name, pair in TRUE_MODELS.items()},
         "draws_power": {name: partial(powers, cases[name], count) for name, count in sizes.items()},
     }
-    main(studies, in_processes=True)
+    main(studies)

@@ -1,7 +1,6 @@
 """Planted faults against the findings that they get: `python findings.py [study ...]`."""
 
 import re
-import warnings
 from collections import Counter
 from functools import cache, partial
 
@@ -169,8 +168,7 @@ def _calibration(name: str, dim: int):
 
 
 def _tested(x, null, calibration):
-    with warnings.catch_warnings(action="ignore"):  # a spike gets a caution too
-        result = gof(x, null, test="combined", calibration=calibration)
+    result = gof(x, null, test="combined", calibration=calibration)
     return result, next(iter(result.views.values())).finding if result.pvalue <= ALPHA else ""
 
 
@@ -219,4 +217,4 @@ PAIRS = {
 }
 
 if __name__ == "__main__":
-    main({"findings": PLANTED, "one_pair": PAIRS}, in_processes=True)
+    main({"findings": PLANTED, "one_pair": PAIRS})

@@ -1,6 +1,5 @@
 """How often true models are rejected, rounded or not: `python level.py [study ...]`."""
 
-import warnings
 from functools import cache, partial
 from itertools import count, product
 
@@ -38,11 +37,10 @@ def pvalues(null, law, n, step, test, seed, replicates=19, views=None):
     for index in count():
         x = law.sample(n, seeds[index])
         x = steps * np.round(x / steps) if step else x
-        with warnings.catch_warnings(action="ignore"):  # each would be a failed replicate's
-            try:
-                found = own_pvalue(template, [None] * law.dim, x)
-            except (InputError, ModelError):
-                found = np.nan
+        try:
+            found = own_pvalue(template, [None] * law.dim, x)
+        except (InputError, ModelError):
+            found = np.nan
         yield found
 
 
@@ -212,10 +210,7 @@ def _cautions(null, law, seed):
     law, rng, found = as_distribution(law), np.random.default_rng(seed), []
     for n, decimals, test, _ in product((15, 30, 60, 200, 500), (16, 1), TESTS, range(10)):
         x = np.where(rng.random((n, law.dim)) < 0.02, np.nan, law.sample(n, rng).round(decimals))
-        with warnings.catch_warnings(action="ignore"):
-            result = gof(
-                x, null, test=test, nan_policy="omit", n_resamples=19, early_stop=1, rng=rng
-            )
+        result = gof(x, null, test=test, nan_policy="omit", n_resamples=19, early_stop=1, rng=rng)
         found.append(result.cautions)
     return {"tested": len(found), "cautions": [each[0] for each in found if each]}
 
@@ -229,4 +224,4 @@ if __name__ == "__main__":
         "level": level_cells(),
         "rounding_power": {"; ".join(cell): partial(_power, *cell) for cell in powers},
     }
-    main(studies, in_processes=True)
+    main(studies)

@@ -93,4 +93,4 @@ def _gain(seed: int) -> dict:
 
 
 if __name__ == "__main__":
-    main({"gain": {"max-stable; d = 5": _gain}, "pivot": LEVELS}, in_processes=True)
+    main({"gain": {"max-stable; d = 5": _gain}, "pivot": LEVELS})

@@ -208,4 +208,4 @@ if __name__ == "__main__":
         "outlier_alarms": {name: partial(_false_alarms, name) for name in CLEAN},
         "gap_coverage": {f"{name}; {n}": partial(_coverage, name, n) for name, n in cells},
     }
-    main(studies, in_processes=True)
+    main(studies)

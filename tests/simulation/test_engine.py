@@ -226,3 +226,10 @@ def test_threads_that_overlap_in_a_family_leave_warnings_audible():
             gof(LINE, family, n_resamples=19, rng=0, executor=pool)
         warnings.warn("heard", stacklevel=1)
     assert [str(warning.message) for warning in caught] == ["heard"]
+
+
+@pytest.mark.parametrize("is_in_turn", [False, True])
+def test_a_batch_holds_one_sample_of_a_million_values(is_in_turn):
+    engine = Engine.of(0)._replace(is_in_turn=is_in_turn)
+    sizes = engine.run(lambda indices: [len(indices)] * len(indices), 200, cells=10**6)
+    assert list(sizes) == [1] * 200

@@ -83,20 +83,24 @@ _MOST_CELLS_TO_SHARE = 200_000  # larger samples keep threads busy, and would fi
 _BATCHES_ON_AN_EXECUTOR = 64
 
 
+def _bounded(size: float, left: int, cells: int) -> int:
+    return max(1, min(int(size), left, _MOST_BATCH_CELLS // max(cells, 1)))
+
+
 def _batch_size(pace: float, left: int, threads: int, cells: int) -> int:
     """At a `pace` in replicates a second, with this many `left`."""
     size = min(max(left / (threads + 1), _SHORTEST_BATCH * pace), _LONGEST_BATCH * pace)
-    return max(1, min(int(size), left, _MOST_BATCH_CELLS // max(cells, 1)))
+    return _bounded(size, left, cells)
 
 
 _CAUTION = 8  # a batch that may be wasted is this many times smaller than the run so far
 _MOST_IN_TURN = 16
 
 
-def _in_turn(job: Job[_Outcome], count: int) -> Generator[_Outcome, None, None]:
+def _in_turn(job: Job[_Outcome], count: int, cells: int) -> Generator[_Outcome, None, None]:
     done = 0
     while done < count:
-        size = max(1, min(done // _CAUTION, _MOST_IN_TURN, count - done))
+        size = _bounded(min(done // _CAUTION, _MOST_IN_TURN), count - done, cells)
         yield from job(range(done, done := done + size))
 
 
@@ -167,7 +171,7 @@ class Engine(NamedTuple):
         Each sample has this many `cells`. Unless the caller `may_stop` early, batches grow faster.
         """
         if self.is_in_turn or is_inside_users_code():
-            return _in_turn(job, count)
+            return _in_turn(job, count, cells)
         return self._in_parallel(job, count, cells, may_stop)
 
     def _in_parallel(

@@ -129,11 +129,15 @@ class _Clocks(NamedTuple):
     def now(cls) -> "_Clocks":
         return cls(perf_counter(), process_time())
 
+    def held_up(self, cores: int) -> float:
+        """The seconds since these times, or zero if the cores were busy in them."""
+        wall, cpu = np.subtract(self.now(), self)
+        return float(wall * (cpu < _BUSY_ENOUGH * cores * wall))
+
 
 def _is_worth_help(start: _Clocks, done: float, cores: int) -> bool:
     """For a run that has `done` this share of its work."""
-    wall, cpu = np.subtract(_Clocks.now(), start)
-    if wall < _FIRST_LOOK or cpu >= _BUSY_ENOUGH * cores * wall:
+    if (wall := start.held_up(cores)) < _FIRST_LOOK:
         return False
     left = wall * (1 - done) / done
     return bool(left > _WORTH_JOINING and _seconds_held_up + wall + left > _WORTH_STARTING)
@@ -180,8 +184,7 @@ class Helpers:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         global _seconds_held_up
-        wall, cpu = np.subtract(_Clocks.now(), self._start)
-        _seconds_held_up += wall * (cpu < _BUSY_ENOUGH * self._cores * wall)
+        _seconds_held_up += self._start.held_up(self._cores)
         if is_interrupt(error):
             stop_helpers()
 
