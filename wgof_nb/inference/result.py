@@ -27,6 +27,7 @@ from ..errors import InputError
 from ..inputs.sample import Sample, label_text
 from ..inputs.values import FloatArray, check_choice
 from ..procedure.judging import Null, Verdict
+from ..procedure.procedure import Procedure
 from ..procedure.recorded import Recording, as_usually_fitted
 from ..reports import records
 from wgof_nb.reports.summary import (
@@ -41,6 +42,8 @@ from wgof_nb.reports.summary import (
 from ..simulation.pvalues import critical_value
 from ..standardizers.base import Params
 from ..transport.cells import Cells
+from ..views.batch import Fitted
+from ..views.moves import Moves
 from ..views.observed import Finding, Observed
 from ..views.view import View
 
@@ -50,11 +53,237 @@ if TYPE_CHECKING:
     from wgof_nb.reports.figure import Panels
     from wgof_nb.reports.transport import Plan
 
-# %% ../../nbs/api/inference/result.ipynb #44e54441
+# %% ../../nbs/api/inference/result.ipynb #8a492c01
+class _WithVerdict:
+    _observed: Observed
+    _procedure: Procedure
+    _fitted: Fitted
+
+    def _take(
+        self, verdict: Verdict, value_views: Sequence[View], sample: Sample, cautions: Sequence[str]
+    ) -> None:
+        self._verdict, self._value_views, self.cautions = verdict, value_views, tuple(cautions)
+        self.statistic: float = verdict.statistic
+        self.pvalue: float = verdict.pvalue.value
+        self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
+        self.null_distribution: FloatArray = verdict.replicates
+        self.n_resamples, self.stopped_early = len(verdict.replicates), verdict.stopped_early
+        self.n_failed = int(np.isinf(verdict.replicates).sum())
+        self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
+        self._sample, self.rows, self.n_omitted = sample, sample.rows, sample.n_omitted
+
+    def critical_value(self, alpha: float = 0.05) -> float:
+        """The value that `statistic` must exceed for a rejection at level `alpha`.
+
+        Args:
+            alpha: The level, between 0 and 1.
+
+        Returns:
+            The matching upper quantile of `null_distribution`.
+
+        Raises:
+            InputError: The test stopped early, or `alpha` is out of range or below
+                `1 / (n_resamples + 1)`.
+
+        Examples:
+            >>> from scipy import stats
+            >>> from wgof_nb import gof
+            >>> waits = stats.expon.rvs(size=(100, 2), random_state=0)
+            >>> result = gof(waits, n_resamples=99, rng=0)
+            >>> result.statistic > result.critical_value(0.05)
+            True
+        """
+        if self.stopped_early:
+            raise InputError(
+                "The test stopped early, so its replicates give no critical value. Run it again "
+                "without early_stop."
+            )
+        return critical_value(alpha, self.null_distribution)
+
+    def _excess(self) -> float:
+        """The most standard deviations by which a view exceeds its replicates, in logarithms."""
+        logs = np.log((table := self._verdict.table)[np.isfinite(table[:, 0])])
+        spreads = logs[1:].std(axis=0).clip(min=1e-9) if len(logs) > 2 else 1
+        return float(((logs[0] - logs[1:].mean(axis=0)) / spreads).max())
+
+# %% ../../nbs/api/inference/result.ipynb #ee9f1f1d
+class _WithFindings(_WithVerdict):
+    @cached_property
+    def views(self) -> dict[str, ViewResult]:
+        """The statistics that the test pooled, by name, from the most striking one down.
+
+        A *view* measures one kind of misfit. The joint test has `"joint"`, the Wasserstein
+        distance. The combined test adds those that apply of `"worst column"` and `"all columns"`
+        (the margins), `"radius"` (the weight of the tails), `"skewness"`, `"slices"` (many fixed
+        directions), `"worst direction"`, `"local"` (fine structure), and `"correlation"`, `"axis"`,
+        `"all pairs"` and `"worst pair"` (the dependence). Whole simulated data sets add
+        `"neighbours"` (one row and the next). Covariates add `"covariate curve"`, `"covariate
+        spread"` and `"covariate dependence"`. Your own views join them, by their names.
+
+        Each value is a named tuple of the view's `statistic`, its `pvalue` adjusted for the other
+        views, and its `finding`. That says what is wrong if this p-value is at most 0.05, and is
+        otherwise empty. The built-in views share one finding, since a fault shows in several of
+        them. Those along covariates, and yours, have their own. The joint test alone has words only
+        for outlying rows.
+        """
+        return {
+            name: ViewResult(value, pvalue, ". ".join(f.sentence for f in self._findings(name)))
+            for name, (_, value, pvalue) in self._ranked.items()
+        }
+
+    @cached_property
+    def _ranked(self) -> dict[str, tuple[View, float, float]]:
+        """Each view with its most striking value, and that value's adjusted p-value."""
+        found: dict[str, tuple[View, float, float]] = {}
+        views, pvalues = self._value_views, self._verdict.adjusted_pvalues()
+        for index in np.argsort(-self._verdict.adjusted, kind="stable"):
+            value = float(self._verdict.table[0, index])
+            found.setdefault(views[index].name, (views[index], value, pvalues[index]))
+        return found
+
+    def _findings(self, name: str) -> list[Finding]:
+        view, _, pvalue = self._ranked[name]
+        if pvalue > 0.05:
+            return []
+        if len(self._ranked) == 1:
+            return blamed_outliers(self._observed)[0]
+        if own := view.finding(self._observed):
+            return [own]
+        if cause := next(
+            filter(None, (v.cause(self._observed) for v in self._procedure.views)), None
+        ):
+            return [cause, *diagnosis(self._observed)]
+        return explain(self._observed, next(v for v, *_ in self._ranked.values() if v.is_built_in))
+
+    def _to_draw(self, name: str) -> Finding:
+        if found := self._findings(name):
+            return found[0]
+        if own := self._ranked[name][0].picture(self._observed):
+            return own._replace(sentence=f"{name!r} does not stand out from the model")
+        sentence = "No view stands out. This fits least well"
+        return least_fitting(self._observed)._replace(sentence=sentence)
+
+# %% ../../nbs/api/inference/result.ipynb #f70e2d55
+class _WithGaps(_WithFindings):
+    _estimate: Fitted | None
+
+    @cached_property
+    def gaps(self) -> dict[str, Gap]:
+        """How large the misfit is: a `Gap` for each of some quantities, by name.
+
+        A quantity's *gap* is the largest error of `fitted` in the probability that the quantity is
+        below some threshold. It comes with an interval, and with counts of rows in the tails. With
+        probability 95%, all the intervals hold at once, if the rows are independent.
+
+        The quantities are the columns, your own views and, for several columns, four more. The
+        events of `"all columns low"` and `"all columns high"` are that every column is below, or
+        above, the same quantile of its fitted margin. `"radius"` is a row's distance from the
+        centre. `"worst direction"` is a combination of the columns, which is found on half of the
+        rows and measured on the others. Those four depend on the fit, so their intervals are
+        approximate. A test on ranks leaves the columns out, and the four then measure the
+        dependence alone.
+
+        Rounded values are compared with the law as it would be recorded. The estimates and the
+        counts are then those of a fit that allows for the rounding, and the intervals hold for
+        `fitted` too.
+
+        Against a pool, the intervals allow for the draws' own noise. Against whole simulations, the
+        quantities are made from the scores, and the intervals allow for dependent rows. With
+        covariates they are made from the adjusted rows, and the intervals are approximate.
+
+        The gaps bound the errors for these quantities, and not for every event.
+        """
+        return self._gaps(1)
+
+    def _gaps(self, n_groups: int) -> dict[str, Gap]:
+        own = {view.name: each for view in self._procedure.views if (each := view.quantity())}
+        tested = gaps_of(quantities(self._observed, own), n_groups)
+        if self._estimate in (None, self._fitted):
+            return tested
+        # Rounding biases the reported fit, which is no sign of a wrong family. So that fit only
+        # widens the intervals.
+        shown = gaps_of(quantities(replace(self._observed, sample=self._estimate), own), n_groups)
+        return widened(tested, shown)
+
+    @property
+    def gap(self) -> Gap:
+        """The entry of `gaps` with the largest estimate."""
+        return max(self.gaps.values(), key=lambda gap: gap.estimate)
+
+# %% ../../nbs/api/inference/result.ipynb #d938cf6f
+class _WithRows(_WithGaps):
+    _transport: Moves
+
+    @cached_property
+    def outliers(self) -> list[Any]:
+        """The rows that lie farther from the others than the model allows, in the data's order.
+
+        They are given by their labels in a pandas index, and otherwise by their positions from 0.
+        Every row is looked at. Distances are measured from the three quarters of the rows that lie
+        closest together, so that a cluster of outliers does not hide itself. That takes
+        `4 * (dim + 1)` rows; with fewer, distances are the fitted law's own, and show little.
+
+        If the model is right, the list is empty for more than 95% of samples of any size. If its
+        tails are too light, the list holds the ends of the true tails. A test on ranks sees only
+        rows that break the dependence. Against a pool, few draws show only gross outliers, and
+        fewer than 40 or `4 * (dim + 1)` show none. Its first use fits up to a hundred simulated
+        samples.
+        """
+        return self._sample.labels(self._outlying_rows())
+
+    def _outlying_rows(self) -> NDArray[np.intp]:
+        return outlying_rows(self._observed)
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return self._transport.cells()
+
+    @property
+    def contributions(self) -> FloatArray:
+        """The cost of moving each used row onto the fitted law, with shape `(n,)`.
+
+        The costs sum to the Wasserstein distance to the power `p`. The combined test moves at most
+        512 rows, and a group or a test against draws may move fewer. The others have zero here, so
+        use `misfit` to rank rows.
+        """
+        return self._contributions()
+
+    def _contributions(self) -> FloatArray:
+        return np.bincount(self._transport.part, self._cells.costs, self.n).astype(np.float64)
+
+    @cached_property
+    def misfit(self) -> FloatArray:
+        """How unusual each used row is, with shape `(n,)`; above 1 is unusual.
+
+        It is the row's entry in `contributions`, over the cost that 95% of rows at the same place
+        stay below when the null is true. So about one row in twenty is above 1 by chance, in the
+        tails as in the centre. It describes the fit, and `outliers` is the test of single rows.
+        The combined test moves at most 512 rows. Each other row takes the value of the nearest of
+        those, raised if it lies farther out than null samples reach. Outlying rows that stand apart
+        from all the others always come first. Its first use simulates a few samples.
+        """
+        return self._misfit()
+
+    def _misfit(self) -> FloatArray:
+        return misfit(self._observed, self._procedure.joint, self._cells.costs)
+
+    @property
+    def statistic_error(self) -> float:
+        """A bound, seldom exceeded, on the numerical error in the distance to the power `p`.
+
+        Its first use computes the distance several more times. The printed summary shows a quicker
+        estimate of the error's size.
+        """
+        return self._statistic_error()
+
+    def _statistic_error(self) -> float:
+        return self._transport.error().bound
+
+# %% ../../nbs/api/inference/result.ipynb #d1dd2456
 _Pair: TypeAlias = Sequence[str | int] | None
 
 
-class GofResult:
+class GofResult(_WithRows):
     """The outcome of a goodness-of-fit test. `gof` makes it; do not construct one yourself.
 
     It prints as a summary. Beyond the attributes below, `views` says what is wrong, `gaps` says by
@@ -150,146 +379,6 @@ class GofResult:
         self.params: Params = observed.params(shown)
         self.fitted: Distribution = observed.model(shown)
 
-    def _take(
-        self, verdict: Verdict, value_views: Sequence[View], sample: Sample, cautions: Sequence[str]
-    ) -> None:
-        self._verdict, self._value_views, self.cautions = verdict, value_views, tuple(cautions)
-        self.statistic: float = verdict.statistic
-        self.pvalue: float = verdict.pvalue.value
-        self.pvalue_interval: tuple[float, float] = verdict.pvalue.interval
-        self.null_distribution: FloatArray = verdict.replicates
-        self.n_resamples, self.stopped_early = len(verdict.replicates), verdict.stopped_early
-        self.n_failed = int(np.isinf(verdict.replicates).sum())
-        self.n, self.dim, self.columns = sample.n, sample.dim, sample.columns
-        self._sample, self.rows, self.n_omitted = sample, sample.rows, sample.n_omitted
-
-    @property
-    def statistic_error(self) -> float:
-        """A bound, seldom exceeded, on the numerical error in the distance to the power `p`.
-
-        Its first use computes the distance several more times. The printed summary shows a quicker
-        estimate of the error's size.
-        """
-        return self._statistic_error()
-
-    def _statistic_error(self) -> float:
-        return self._transport.error().bound
-
-    @cached_property
-    def views(self) -> dict[str, ViewResult]:
-        """The statistics that the test pooled, by name, from the most striking one down.
-
-        A *view* measures one kind of misfit. The joint test has `"joint"`, the Wasserstein
-        distance. The combined test adds those that apply of `"worst column"` and `"all columns"`
-        (the margins), `"radius"` (the weight of the tails), `"skewness"`, `"slices"` (many fixed
-        directions), `"worst direction"`, `"local"` (fine structure), and `"correlation"`, `"axis"`,
-        `"all pairs"` and `"worst pair"` (the dependence). Whole simulated data sets add
-        `"neighbours"` (one row and the next). Covariates add `"covariate curve"`, `"covariate
-        spread"` and `"covariate dependence"`. Your own views join them, by their names.
-
-        Each value is a named tuple of the view's `statistic`, its `pvalue` adjusted for the other
-        views, and its `finding`. That says what is wrong if this p-value is at most 0.05, and is
-        otherwise empty. The built-in views share one finding, since a fault shows in several of
-        them. Those along covariates, and yours, have their own. The joint test alone has words only
-        for outlying rows.
-        """
-        return {
-            name: ViewResult(value, pvalue, ". ".join(f.sentence for f in self._findings(name)))
-            for name, (_, value, pvalue) in self._ranked.items()
-        }
-
-    @cached_property
-    def _ranked(self) -> dict[str, tuple[View, float, float]]:
-        """Each view with its most striking value, and that value's adjusted p-value."""
-        found: dict[str, tuple[View, float, float]] = {}
-        views, pvalues = self._value_views, self._verdict.adjusted_pvalues()
-        for index in np.argsort(-self._verdict.adjusted, kind="stable"):
-            value = float(self._verdict.table[0, index])
-            found.setdefault(views[index].name, (views[index], value, pvalues[index]))
-        return found
-
-    def _findings(self, name: str) -> list[Finding]:
-        view, _, pvalue = self._ranked[name]
-        if pvalue > 0.05:
-            return []
-        if len(self._ranked) == 1:
-            return blamed_outliers(self._observed)[0]
-        if own := view.finding(self._observed):
-            return [own]
-        if cause := next(
-            filter(None, (v.cause(self._observed) for v in self._procedure.views)), None
-        ):
-            return [cause, *diagnosis(self._observed)]
-        return explain(self._observed, next(v for v, *_ in self._ranked.values() if v.is_built_in))
-
-    @cached_property
-    def gaps(self) -> dict[str, Gap]:
-        """How large the misfit is: a `Gap` for each of some quantities, by name.
-
-        A quantity's *gap* is the largest error of `fitted` in the probability that the quantity is
-        below some threshold. It comes with an interval, and with counts of rows in the tails. With
-        probability 95%, all the intervals hold at once, if the rows are independent.
-
-        The quantities are the columns, your own views and, for several columns, four more. The
-        events of `"all columns low"` and `"all columns high"` are that every column is below, or
-        above, the same quantile of its fitted margin. `"radius"` is a row's distance from the
-        centre. `"worst direction"` is a combination of the columns, which is found on half of the
-        rows and measured on the others. Those four depend on the fit, so their intervals are
-        approximate. A test on ranks leaves the columns out, and the four then measure the
-        dependence alone.
-
-        Rounded values are compared with the law as it would be recorded. The estimates and the
-        counts are then those of a fit that allows for the rounding, and the intervals hold for
-        `fitted` too.
-
-        Against a pool, the intervals allow for the draws' own noise. Against whole simulations, the
-        quantities are made from the scores, and the intervals allow for dependent rows. With
-        covariates they are made from the adjusted rows, and the intervals are approximate.
-
-        The gaps bound the errors for these quantities, and not for every event.
-        """
-        return self._gaps(1)
-
-    def _gaps(self, n_groups: int) -> dict[str, Gap]:
-        own = {view.name: each for view in self._procedure.views if (each := view.quantity())}
-        tested = gaps_of(quantities(self._observed, own), n_groups)
-        if self._estimate in (None, self._fitted):
-            return tested
-        # Rounding biases the reported fit, which is no sign of a wrong family. So that fit only
-        # widens the intervals.
-        shown = gaps_of(quantities(replace(self._observed, sample=self._estimate), own), n_groups)
-        return widened(tested, shown)
-
-    @property
-    def gap(self) -> Gap:
-        """The entry of `gaps` with the largest estimate."""
-        return max(self.gaps.values(), key=lambda gap: gap.estimate)
-
-    @cached_property
-    def outliers(self) -> list[Any]:
-        """The rows that lie farther from the others than the model allows, in the data's order.
-
-        They are given by their labels in a pandas index, and otherwise by their positions from 0.
-        Every row is looked at. Distances are measured from the three quarters of the rows that lie
-        closest together, so that a cluster of outliers does not hide itself. That takes
-        `4 * (dim + 1)` rows; with fewer, distances are the fitted law's own, and show little.
-
-        If the model is right, the list is empty for more than 95% of samples of any size. If its
-        tails are too light, the list holds the ends of the true tails. A test on ranks sees only
-        rows that break the dependence. Against a pool, few draws show only gross outliers, and
-        fewer than 40 or `4 * (dim + 1)` show none. Its first use fits up to a hundred simulated
-        samples.
-        """
-        return self._sample.labels(self._outlying_rows())
-
-    def _outlying_rows(self) -> NDArray[np.intp]:
-        return outlying_rows(self._observed)
-
-    def _excess(self) -> float:
-        logs = np.log((table := self._verdict.table)[np.isfinite(table[:, 0])])
-        spreads = logs[1:].std(axis=0).clip(min=1e-9) if len(logs) > 2 else 1
-        return float(((logs[0] - logs[1:].mean(axis=0)) / spreads).max())
-
     def _aic(self) -> float | None:
         if self._estimate is None:
             return None
@@ -298,67 +387,6 @@ class GofResult:
         if found is None or (found == np.inf and any(self.resolution)):
             return None
         return found + self._observed.charge()
-
-    @cached_property
-    def _cells(self) -> Cells:
-        return self._transport.cells()
-
-    @property
-    def contributions(self) -> FloatArray:
-        """The cost of moving each used row onto the fitted law, with shape `(n,)`.
-
-        The costs sum to the Wasserstein distance to the power `p`. The combined test moves at most
-        512 rows, and a group or a test against draws may move fewer. The others have zero here, so
-        use `misfit` to rank rows.
-        """
-        return self._contributions()
-
-    def _contributions(self) -> FloatArray:
-        return np.bincount(self._transport.part, self._cells.costs, self.n).astype(np.float64)
-
-    @cached_property
-    def misfit(self) -> FloatArray:
-        """How unusual each used row is, with shape `(n,)`; above 1 is unusual.
-
-        It is the row's entry in `contributions`, over the cost that 95% of rows at the same place
-        stay below when the null is true. So about one row in twenty is above 1 by chance, in the
-        tails as in the centre. It describes the fit, and `outliers` is the test of single rows.
-        The combined test moves at most 512 rows. Each other row takes the value of the nearest of
-        those, raised if it lies farther out than null samples reach. Outlying rows that stand apart
-        from all the others always come first. Its first use simulates a few samples.
-        """
-        return self._misfit()
-
-    def _misfit(self) -> FloatArray:
-        return misfit(self._observed, self._procedure.joint, self._cells.costs)
-
-    def critical_value(self, alpha: float = 0.05) -> float:
-        """The value that `statistic` must exceed for a rejection at level `alpha`.
-
-        Args:
-            alpha: The level, between 0 and 1.
-
-        Returns:
-            The matching upper quantile of `null_distribution`.
-
-        Raises:
-            InputError: The test stopped early, or `alpha` is out of range or below
-                `1 / (n_resamples + 1)`.
-
-        Examples:
-            >>> from scipy import stats
-            >>> from wgof_nb import gof
-            >>> waits = stats.expon.rvs(size=(100, 2), random_state=0)
-            >>> result = gof(waits, n_resamples=99, rng=0)
-            >>> result.statistic > result.critical_value(0.05)
-            True
-        """
-        if self.stopped_early:
-            raise InputError(
-                "The test stopped early, so its replicates give no critical value. Run it again "
-                "without early_stop."
-            )
-        return critical_value(alpha, self.null_distribution)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data that `json.dumps` takes.
@@ -473,14 +501,6 @@ class GofResult:
         own = [name for name, (view, *_) in self._ranked.items() if view.has_panel]
         sources = self._summary(), self._plan, self._observed, self._to_draw
         return plot_result(*sources, own, panel, columns, ax)
-
-    def _to_draw(self, name: str) -> Finding:
-        if found := self._findings(name):
-            return found[0]
-        if own := self._ranked[name][0].picture(self._observed):
-            return own._replace(sentence=f"{name!r} does not stand out from the model")
-        sentence = "No view stands out. This fits least well"
-        return least_fitting(self._observed)._replace(sentence=sentence)
 
     def _plan(self) -> "Plan":
         from wgof_nb.reports.transport import Plan
