@@ -32,7 +32,7 @@ paper: $(DEVELOPMENT)
 	$(BIN)/python nbs/paper/study.py full
 	$(BIN)/nbdev-test nbs/paper --save --n-workers 0
 
-# Resumes where it stopped. To run a case again, delete its line in nbs/studies/results.
+# Runs the cases that this version has not. To run one again, delete its line in nbs/studies/results.
 studies: $(DEVELOPMENT)
 	cd nbs/studies && for study in $(STUDIES); do OMP_NUM_THREADS=1 ../../$(BIN)/python $$study.py || exit; done
 	$(BIN)/nbdev-test nbs/studies --save --n-workers 0
@@ -43,7 +43,7 @@ docs: $(DEVELOPMENT)
 	$(BIN)/python tools/build_docs.py
 
 lab: $(LAB)
-	$(BIN)/jupyter lab --notebook-dir=nbs --LabApp.default_url=/lab/tree/tutorials/01_normality.ipynb
+	$(BIN)/jupyter lab --notebook-dir=nbs --LabApp.default_url=/lab/tree/choosing.ipynb
 
 lint: $(DEVELOPMENT)
 	$(BIN)/ruff check wgof_nb $(FORMATTED)
@@ -55,6 +55,7 @@ format: $(DEVELOPMENT)
 	$(BIN)/ruff format $(FORMATTED)
 
 export: format
+	$(BIN)/python tools/shrink_pictures.py
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 

@@ -42,10 +42,12 @@ def render() -> None:
     nbdev's own workers take a page at a time, and Quarto reads the whole project again for each.
     """
     staged = proc_nbs(str(ROOT / "nbs"), force=True, n_workers=0)
-    # Quarto would run the script again for every input.
+    # Quarto would run these scripts again for every input.
     settings = yaml.safe_load((staged / "_quarto.yml").read_text(encoding="utf-8"))
-    subprocess.run([sys.executable, settings["project"].pop("pre-render")], cwd=staged, check=True)
+    scripts = settings["project"].pop("pre-render")
     (staged / "_quarto.yml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+    for script in scripts:
+        subprocess.run([sys.executable, script], cwd=staged, check=True)
     pages = [path for path in staged.rglob("*") if path.suffix in (".ipynb", ".qmd")]
     others = sorted({page.relative_to(staged).parts[0] for page in pages} - {SOURCE})
     with TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
@@ -64,7 +66,7 @@ def page_faults(site: Path) -> Iterator[str]:
     for page in sorted(site.rglob("*.html")):
         name = page.relative_to(site).as_posix()
         if name not in listed:
-            yield f"{name} is missing from the sidebar. Add it to _quarto.yml."
+            yield f"{name} is missing from the sidebar. Move it into one of the folders of nbs."
         text = page.read_text(encoding="utf-8")
         for formula in re.findall(r'<span class="math \w+">([^<]+)', text):
             yield f"{name} has a formula that Pandoc cannot read: {formula}"
@@ -83,7 +85,11 @@ def main() -> None:
     render()
     if faults := [*page_faults(SITE), *link_faults(SITE)]:
         sys.exit("\n".join(faults))
-    print("The site is ready: open _docs/index.html")
+    print(
+        "The site is in _docs/. Its search needs a web server, so run\n"
+        "    python3 -m http.server --bind 127.0.0.1 --directory _docs\n"
+        "and open http://127.0.0.1:8000"
+    )
 
 
 if __name__ == "__main__":

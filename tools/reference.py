@@ -17,7 +17,7 @@ _LINE = 80
 _HEADINGS = {"warns": "Warnings", "raises": "Errors"}
 _INTRODUCTION = """\
 These names keep working in every later release, as do the
-[`wgof` command](../tutorials/06_command_line.ipynb) and its flags. Everything else is internal and
+[`wgof` command](../guide/command_line.ipynb) and its flags. Everything else is internal and
 may change: any name that starts with an underscore, and every module path but those below.
 [Families and copulas](../families.ipynb) lists the models that can be tested.
 """

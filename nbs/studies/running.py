@@ -69,11 +69,3 @@ def level_band(level: float, samples: int, shared: int | None, coverage: float) 
         return np.divide(stats.binom(samples, level).interval(coverage), samples)
     rank = round(level * (shared + 1))
     return np.divide(stats.betabinom(samples, rank, shared + 1 - rank).interval(coverage), samples)
-
-
-def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    """A Markdown table, with numbers to two decimals."""
-    cells = [[f"{c:.2f}" if isinstance(c, float) else str(c) for c in r] for r in (header, *rows)]
-    # Quarto shares out a wide table's width by the number of dashes under each heading.
-    rule = [":---" + "-" * max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(f"| {' | '.join(line)} |" for line in (cells[0], rule, *cells[1:]))

@@ -1,21 +1,49 @@
 """The manual's sidebar holds every notebook, and a broken link cannot pass unseen."""
 
+import json
 import re
 from pathlib import Path
 
 import pytest
 from build_docs import link_faults, page_faults
+from course import contents
 
 ROOT = Path(__file__).parents[2]
 NBS = ROOT / "nbs"
 
 
-def test_the_sidebar_lists_every_notebook_and_no_other():
-    entries = re.findall(r"\S+\.ipynb", (ROOT / "_quarto.yml").read_text())
-    listed = {entry: set(NBS.glob(entry)) for entry in entries}
-    assert [entry for entry, pages in listed.items() if not pages] == []
-    pages = {page for page in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in page.parts}
-    assert set().union(*listed.values()) == pages
+def course(nbs):
+    entries = (entry["contents"] if "section" in entry else [entry] for entry in contents(nbs))
+    return [page for pages in entries for page in pages]
+
+
+def test_the_course_lists_each_source_notebook_once_and_ends_with_the_errors():
+    pages = {page.relative_to(NBS).as_posix() for page in NBS.glob("api/**/[!.]*.ipynb")}
+    listed = course(NBS)
+    assert sorted([*listed, "api/index.ipynb"]) == sorted(p for p in pages if "/." not in p)
+    assert (listed[0], listed[-1]) == ("api/transport/sites.ipynb", "api/errors.ipynb")
+
+
+def test_a_new_notebook_joins_the_course_after_those_that_it_imports(tmp_path):
+    sources = {
+        "index": "| Old part | Why? | [start](old/start.ipynb) |",
+        "old/start": "#| export",
+        "old/added": "#| export\nfrom wgof_nb.old.needed import name",
+        "old/needed": "#| export",
+        "new/page": "#| export",
+    }
+    for name, source in sources.items():
+        (page := tmp_path / "api" / f"{name}.ipynb").parent.mkdir(parents=True, exist_ok=True)
+        page.write_text(json.dumps({"cells": [{"source": source}]}))
+    expected = ["old/start", "old/needed", "old/added", "new/page"]
+    assert course(tmp_path) == [f"api/{name}.ipynb" for name in expected]
+    assert [entry["section"] for entry in contents(tmp_path)] == ["Old part", "New"]
+
+
+def test_the_stored_outputs_stay_small():
+    notebooks = (json.loads(page.read_bytes()) for page in NBS.rglob("*.ipynb"))
+    outputs = [cell.get("outputs", []) for notebook in notebooks for cell in notebook["cells"]]
+    assert len(json.dumps(outputs)) < 11e6, "run make export, which shrinks the pictures"
 
 
 def test_the_links_in_the_readme():

@@ -15,8 +15,8 @@ pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]
 NBS = ROOT / "nbs"
 README = (ROOT / "README.md").read_text(encoding="utf-8")
-PAGES = [NBS / f"{name}.ipynb" for name in ("index", "choosing", "method")]
-PAGES += sorted(NBS.glob("tutorials/*.ipynb"))
+PAGES = [NBS / f"{name}.ipynb" for name in ("index", "choosing", "families")]
+PAGES += sorted([*NBS.glob("guide/*.ipynb"), *NBS.glob("tutorials/*.ipynb")])
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 NEEDS_A_CLONE = re.compile(r"^(?:make|git|cd|pip install) .*\n", re.M)
 
@@ -101,7 +101,7 @@ def test_every_cell_of_a_page(site, tmp_path, page):
 
 
 def test_the_package_that_the_plugin_tutorial_ships(site, tmp_path):
-    prose = prose_of(NBS / "tutorials/04_plugins.ipynb")
+    prose = prose_of(NBS / "guide/plugins.ipynb")
     (module,), (settings,) = blocks("python", prose), blocks("toml", prose)
     source, installed = tmp_path / "source", tmp_path / "installed"
     source.mkdir()
