@@ -92,7 +92,7 @@ def _batch_size(pace: float, left: int, threads: int, cells: int) -> int:
     size = min(max(left / (threads + 1), _SHORTEST_BATCH * pace), _LONGEST_BATCH * pace)
     return _bounded(size, left, cells)
 
-
+# %% ../../nbs/api/simulation/engine.ipynb #1031135a
 _CAUTION = 8  # a batch that may be wasted is this many times smaller than the run so far
 _MOST_IN_TURN = 16
 
@@ -103,7 +103,7 @@ def _in_turn(job: Job[_Outcome], count: int, cells: int) -> Generator[_Outcome, 
         size = _bounded(min(done // _CAUTION, _MOST_IN_TURN), count - done, cells)
         yield from job(range(done, done := done + size))
 
-
+# %% ../../nbs/api/simulation/engine.ipynb #4adb553b
 def _run_batch(job: Job[_Outcome], indices: range) -> tuple[Sequence[_Outcome], float]:
     start = perf_counter()
     return job(indices), perf_counter() - start

@@ -45,7 +45,7 @@ class Search:
             self, smoothing=0.6 * self.smoothing, tolerance=self.tolerance / 3, find=None
         )
 
-
+# %% ../../nbs/api/transport/ascent.ipynb #6dceb4f9
 class DualSolution(NamedTuple):
     """Where a search ended."""
 
@@ -61,7 +61,7 @@ _SOLVERS_PART = 1 / 4  # of the tolerance; the rest is for the trust region and 
 _BLUR = 1.6  # times the value and the first smoothing; samples from the law stay below it
 _MOST_ROUNDS = 60
 
-
+# %% ../../nbs/api/transport/ascent.ipynb #4a34cd9c
 def safe_step(
     value_at: Callable[[Array], Array], change: Array, floor: Array
 ) -> tuple[Array, Array, Array]:
@@ -76,7 +76,7 @@ def safe_step(
     part, value, full = lax.while_loop(lambda s: ~(s[1] >= floor) & (s[0] > 0.01), shorten, start)
     return jnp.where(value >= floor, 3 * part * change, 0), part < 0.3, full
 
-
+# %% ../../nbs/api/transport/ascent.ipynb #87f07c90
 class _Round(NamedTuple):
     potential: Array
     owners: Array
@@ -121,7 +121,7 @@ def _maximize(
     end = lax.while_loop(lambda s: (s.left > tolerance) & (s.number < most_rounds), advance, first)
     return DualSolution(end.potential, jnp.where(end.left > tolerance, end.left, 0), end.owners)
 
-
+# %% ../../nbs/api/transport/ascent.ipynb #cec7a344
 def maximize_dual(
     bases: list[tuple[Sites, Array]], points: Points, search: Search
 ) -> list[DualSolution]:

@@ -27,7 +27,7 @@ _UNSEEN_NEAR_ORDER_ONE = 0.15  # the dual is nearly flat there, and both searche
 _DOUBTFUL = 0.75  # of the tolerance: near it, a quick audit seldom finds less of a full one's error
 _DOUBLING_CURES = 1.5  # noise falls as the root of the effort
 
-
+# %% ../../nbs/api/transport/audit.ipynb #ac1f9d06
 class Audit(NamedTuple):
     """Two estimates of the error in a cost, in the data's units."""
 
@@ -38,7 +38,7 @@ class Audit(NamedTuple):
         """Whether a quick audit may hide an error above `allowed`, as infinite variance can."""
         return self.likely > _DOUBTFUL * allowed or problem.law.tail_index <= 2 * problem.numerics.p
 
-
+# %% ../../nbs/api/transport/audit.ipynb #c5c4ac21
 def _beyond_reach(problem: Problem, placed: Placed, v: FloatArray, points: Any) -> float:
     index, p = problem.law.tail_index, problem.numerics.p
     if np.isinf(index):
@@ -51,7 +51,7 @@ def _beyond_reach(problem: Problem, placed: Placed, v: FloatArray, points: Any) 
         farthest = points.weights.flat[j] * ((costs**p - v).min() + placed.masses @ v)
     return float(abs(farthest) * index / (index - p))
 
-
+# %% ../../nbs/api/transport/audit.ipynb #521a989f
 def _rounding(problem: Problem, solution: Solution) -> float:
     """The error from expanding squares around the law's centre, in single precision."""
     if problem.law.dim < SMALLEST_EXPANDED_DIM or is_pruned(problem.size, problem.law.dim):
@@ -60,7 +60,7 @@ def _rounding(problem: Problem, solution: Solution) -> float:
     square = (solution.cost / placed.cost_unit) ** (2 / p)
     return float(p * _ROUNDING * problem.law.dim * placed.zoom**2 / square * solution.cost)
 
-
+# %% ../../nbs/api/transport/audit.ipynb #cd53b496
 def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit:
     """Check `solution` against a more careful one."""
     (searches, count), effort = _QUICK if quick else _FULL, problem.numerics.effort
@@ -81,7 +81,7 @@ def audit(problem: Problem, solution: Solution, *, quick: bool = False) -> Audit
     unseen = share * problem.numerics.tolerance * solution.cost
     return Audit(float(likely), float(known + gain + _STANDARD_ERRORS * noise + unseen))
 
-
+# %% ../../nbs/api/transport/audit.ipynb #7d590925
 def solve_to_tolerance(
     law: Law, rows: FloatArray, numerics: Numerics, most_effort: int, *, strict: bool
 ) -> tuple[Problem, Solution, Audit]:

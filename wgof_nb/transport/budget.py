@@ -69,7 +69,7 @@ def _count(for_each_site: int, law: Law, size: int, numerics: Numerics) -> int:
     count *= 16 if numerics.accuracy == "high" else 1
     return min(power_of_two(count), power_of_two(2**23 / max(law.dim, law.uniform_dim or 0)))
 
-
+# %% ../../nbs/api/transport/budget.ipynb #b5795b44
 def search_size(law: Law, size: int, numerics: Numerics) -> int:
     """The number of points to search on, for `size` sites."""
     for_each_site = 8 if law.dim <= 2 else 16

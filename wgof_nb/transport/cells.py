@@ -24,7 +24,13 @@ class Cells(NamedTuple):
     costs: FloatArray  # they sum to the solution's cost
     centres: FloatArray
 
+# %% ../../nbs/api/transport/cells.ipynb #b24ebc5a
+def _plan_on_a_line(problem: Problem, placed: Placed) -> SortedPlan:
+    law = problem.measure_points(0)
+    law = law._replace(points=law.points * placed.zoom)
+    return sorted_plan(placed.positions[:, 0], placed.masses, law, problem.numerics.p)
 
+# %% ../../nbs/api/transport/cells.ipynb #28363eb4
 def _blocks(problem: Problem, solution: Solution, detail: int) -> Iterator[Points]:
     """Points in blocks of the size that the search used, so that nothing is compiled again."""
     wanted, stream = min(detail * problem.size, 2**20), 0
@@ -33,7 +39,7 @@ def _blocks(problem: Problem, solution: Solution, detail: int) -> Iterator[Point
         yield points
         wanted, stream = wanted - points.weights.size, stream + 1
 
-
+# %% ../../nbs/api/transport/cells.ipynb #d2289f01
 def _cell_means(problem: Problem, solution: Solution, detail: int) -> tuple[FloatArray, FloatArray]:
     x, p = solution.placed.positions, problem.numerics.p
     sums = np.zeros((problem.law.dim + 2, len(x)))
@@ -52,13 +58,7 @@ def _cell_means(problem: Problem, solution: Solution, detail: int) -> tuple[Floa
         sums[:, site] = 1, own[nearest_win], *y[nearest_win]
     return sums[1] / sums[0], (sums[2:] / sums[0]).T
 
-
-def _plan_on_a_line(problem: Problem, placed: Placed) -> SortedPlan:
-    law = problem.measure_points(0)
-    law = law._replace(points=law.points * placed.zoom)
-    return sorted_plan(placed.positions[:, 0], placed.masses, law, problem.numerics.p)
-
-
+# %% ../../nbs/api/transport/cells.ipynb #8eede632
 def find_cells(problem: Problem, solution: Solution, detail: int = 256) -> Cells:
     """Describe the cell of each row, from about `detail` points in it. Tied rows share one."""
     placed = solution.placed
@@ -73,7 +73,7 @@ def find_cells(problem: Problem, solution: Solution, detail: int = 256) -> Cells
         problem.centre + centres[placed.site_of_row] * (problem.scale / placed.zoom),
     )
 
-
+# %% ../../nbs/api/transport/cells.ipynb #5431c1ed
 def potential_by_row(problem: Problem, solution: Solution) -> FloatArray:
     """The potential of each row, in the sample's units."""
     placed = solution.placed

@@ -28,7 +28,7 @@ def scatter(amounts: Array, index: Array, size: int) -> Array:
     amounts = jnp.broadcast_to(amounts, index.shape).ravel()
     return places.add(amounts, mode="promise_in_bounds", wrap_negative_indices=False)
 
-
+# %% ../../nbs/api/transport/local.ipynb #32c9c581
 def soft_assignment(
     change: Array, sites: Array, gaps: Array, coldness: Array
 ) -> tuple[Array, Array]:
@@ -69,7 +69,7 @@ def _patches(size: int) -> tuple[Array, Array]:
     labels = np.arange(size) // scales + size * np.arange(len(scales))[:, None]
     return labels.astype(np.int32), scales
 
-
+# %% ../../nbs/api/transport/local.ipynb #70811eea
 class Controls(NamedTuple):
     """What a round of the search may do."""
 

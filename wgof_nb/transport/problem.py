@@ -42,7 +42,7 @@ class Placed:
             return points
         return points._replace(coordinates=single(points.coordinates * np.float64(self.zoom)))
 
-
+# %% ../../nbs/api/transport/problem.ipynb #a9067fed
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The outcome of a solve."""

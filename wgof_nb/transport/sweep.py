@@ -34,7 +34,7 @@ def index_of(keys: Array, count: int) -> Array:
     """The index in each key."""
     return lax.bitcast_convert_type(keys, jnp.int32) & _index_mask(count)
 
-
+# %% ../../nbs/api/transport/sweep.ipynb #4293f7b6
 def from_squares(squares: Array, p: float) -> Array:
     """Costs from squared distances."""
     if p in (1, 2):
@@ -62,7 +62,7 @@ class Lane(NamedTuple):
         is_expanded = x.shape[-1] >= SMALLEST_EXPANDED_DIM
         return cls(index, -2 * x if is_expanded else x, v, squares - v if p == 2 else squares)
 
-
+# %% ../../nbs/api/transport/sweep.ipynb #2eeb912f
 class Tile:
     """Points `y`, with shape `(dim, m)`. It exists only while a kernel is being traced."""
 
@@ -102,12 +102,12 @@ def _twisted(index: Array, twist: Array) -> Array:
     turns = twist * (chunk + chunk // CHUNK + chunk // CHUNK**2)
     return chunk * CHUNK + (index + turns) % CHUNK
 
-
+# %% ../../nbs/api/transport/sweep.ipynb #691149a6
 def is_pruned(size: int, dim: int) -> bool:
     """Whether bounds rule out enough of `size` sites to pay for themselves."""
     return size > (512 if dim <= 3 else 2 ** (2 * dim + 3))
 
-
+# %% ../../nbs/api/transport/sweep.ipynb #5d9a09ff
 class Sweep:
     """The sites, ready for any tile. It exists only while a kernel is being traced."""
 
