@@ -122,7 +122,7 @@ class Galambos(_ExtremeValue):
             math.log1p(theta) + theta * r - (2 + 1 / theta) * np.logaddexp(0, theta * r)
         )
 
-
+# %% ../../nbs/api/copulas/extreme.ipynb #eccf67e3
 class HuslerReiss(_ExtremeValue):
     """The Hüsler-Reiss extreme-value copula of two variables, in which large values occur together.
 

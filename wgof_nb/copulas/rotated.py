@@ -34,7 +34,7 @@ def reflected(dim: int, degrees: int) -> NDArray[np.bool_]:
     """Internal: which variables a rotation reflects."""
     return np.isin(np.arange(dim), {0: [], 90: [0], 180: [*range(dim)], 270: [1]}[degrees])
 
-
+# %% ../../nbs/api/copulas/rotated.ipynb #ba45e4d4
 class Rotated(Copula):
     """A copula with some variables reflected, from `u` to `1 - u`.
 

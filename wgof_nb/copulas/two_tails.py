@@ -127,7 +127,7 @@ class BB1(_TwoTails):
         ]
         return log_sum(np.array(terms)) - order * log_t
 
-
+# %% ../../nbs/api/copulas/two_tails.ipynb #e18170c1
 class BB7(_TwoTails):
     """The Joe-Clayton copula, with dependence in both tails, as in R's `VineCopula`.
 

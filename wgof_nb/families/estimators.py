@@ -33,14 +33,14 @@ def is_estimator(thing: object) -> bool:
         hasattr(thing, m) for m in ("fit", "sample", "get_params")
     )
 
-
+# %% ../../nbs/api/families/estimators.ipynb #78ce5977
 def _full_covariances(model: Any) -> FloatArray:
     (k, dim), covs = model.means_.shape, np.asarray(model.covariances_)
     if model.covariance_type in ("diag", "spherical"):
         covs = covs.reshape(k, -1, 1) * np.eye(dim)
     return np.broadcast_to(covs, (k, dim, dim)).copy()
 
-
+# %% ../../nbs/api/families/estimators.ipynb #2087812b
 _LARGEST_RIDGE = 0.005  # of a column's variance; scikit-learn's is in the data's units
 
 
@@ -51,7 +51,7 @@ def _check_ridge(model: Any, variances: FloatArray) -> None:
             "distorted fit would pass for a misfit. Rescale the data, or lower reg_covar."
         )
 
-
+# %% ../../nbs/api/families/estimators.ipynb #02be4c1e
 def _fit(kind: Any, settings: Params, x: FloatArray) -> Params:
     model = kind(**copy.deepcopy(settings))
     if not isinstance(getattr(model, "random_state", 0), Integral):
@@ -72,7 +72,7 @@ def _fit(kind: Any, settings: Params, x: FloatArray) -> Params:
     numbers = {name: v for name, v in fitted.items() if isinstance(v, float | np.ndarray)}
     return {"model": model} | numbers
 
-
+# %% ../../nbs/api/families/estimators.ipynb #b55cabd7
 def _sample(model: Any, n: int, rng: np.random.Generator) -> object:
     seed = int(rng.integers(2**32))
     if "random_state" in signature(model.sample).parameters:
@@ -91,7 +91,7 @@ def _law(params: Params) -> Distribution:
         return mixture_law(params)
     return Sampled(partial(_sample, params["model"]), params["dim"], repr(params["model"]))
 
-
+# %% ../../nbs/api/families/estimators.ipynb #e2c0ca46
 def estimator_family(model: Any) -> Family:
     """Internal: the laws that clones of `model` can fit."""
     settings = dict(model.get_params(deep=False))

@@ -38,7 +38,7 @@ def _best_starts(
     rough = measure(ordered if surface.traits.is_split else few, surface.traits.held_edges)
     return starts[np.argsort(-surface.heights(starts, rough), kind="stable")]
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #47e20b37
 def _stopping_short(surface: Surface, positions: FloatArray) -> FloatArray:
     """Heights, but a step that leaves the support is only halved once, and then the climb ends.
 
@@ -63,7 +63,7 @@ def _by_quartiles(template: Template, x: FloatArray) -> tuple[Estimate, bool]:
     top = max(tops, key=lambda each: each.height)
     return surface.at(top.position), top.is_flat
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #1d6049e9
 def _height(template: Template, criterion: Criterion, found: Estimate) -> float:
     *shapes, loc, scale = (found[name] for name in template.names)
     height = float(criterion.mean(template.law, shapes, loc, scale)[0])
@@ -100,7 +100,7 @@ def _rise_at_edges(template: Template, found: Estimate) -> FloatArray:
         rises[side] = np.inf if nearer == np.inf else nearer - near
     return rises
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #386ea622
 def is_spike(template: Template, x: FloatArray, found: Estimate) -> bool:
     """Whether the likelihood at these parameters is, or leads into, a spike."""
     if (_rise_at_edges(template, found) > _LEVEL_DENSITY).any():
@@ -126,14 +126,14 @@ def _jumps(template: Template, found: Estimate) -> list[int]:
     """The sides on which the density starts at a free edge with a finite height."""
     return np.flatnonzero(np.abs(_rise_at_edges(template, found)) < _LEVEL_DENSITY).tolist()
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #15eaa297
 def _by_spacings(template: Template, x: FloatArray) -> tuple[Estimate, FloatArray]:
     """The maximum product of spacings, and its position by the tails."""
     surface = ByTails(template, x, spacings(x, traits(template).held_edges))
     top = newton(surface.heights, _best_starts(surface, spacings)[0], len(x))
     return surface.at(top.position), top.position
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #1aad2233
 def _by_tails(
     template: Template, x: FloatArray, spaced: Estimate, start: FloatArray
 ) -> tuple[Estimate, bool] | None:
@@ -149,7 +149,7 @@ def _by_tails(
             break
     return None
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #ec2d9b0c
 def _is_sound(template: Template, x: FloatArray, found: Estimate) -> bool:
     """Whether a simplex search stopped off any spike, at a law that scipy can draw from."""
     shapes = [found[name] for name in template.names[:-2]]
@@ -191,7 +191,7 @@ def _at_the_edge(template: Template, x: FloatArray, found: Estimate) -> Estimate
     found, is_flat = _by_quartiles(replace(template, held=(*template.held, ("loc", edge))), x)
     return found if is_flat else None
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #2071428f
 def _without_shapes(template: Template, x: FloatArray) -> Iterator[tuple[Estimate, bool]]:
     law, starts = template.law, []
     if type(law).fit is stats.rv_continuous.fit:
@@ -220,7 +220,7 @@ def _snapped(x: FloatArray, edges: FloatArray) -> FloatArray:
         x = np.where(abs(x - edge) <= 2 * float(precision) * abs(edge), edge, x)
     return x
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #9cd79d53
 def _fit(template: Template, x: FloatArray) -> tuple[Estimate, bool]:
     """The estimate, and whether it maximizes the likelihood."""
     if len(template.held) == len(template.names):
@@ -237,7 +237,7 @@ def _fit(template: Template, x: FloatArray) -> tuple[Estimate, bool]:
         "the parameters that are held, and the data's range."
     )
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #98b003ba
 _LAST_GAIN = 0.02  # in the whole log-likelihood: a step of a fifth of a standard error
 
 
@@ -255,7 +255,7 @@ def _from_nearby(template: Template, x: FloatArray, known: Estimate) -> Estimate
     is_found = top.promised < _LAST_GAIN / len(x) and not surface.is_lost(position)
     return surface.at(position) if is_found else None
 
-
+# %% ../../nbs/api/families/likelihood.ipynb #4f898b45
 def most_likely(template: Template, x: FloatArray, near: Estimate | None = None) -> Estimate:
     """The parameters of `template` that fit the values `x`, which may be drawn `near` some."""
     with np.errstate(all="ignore"), silence():

@@ -46,7 +46,7 @@ def _names(family: Family, x: FloatArray) -> list[Names]:
             return own + drawn_names(_law(family.reference, member.shape | {"dim": member.dim}))
     return []
 
-
+# %% ../../nbs/api/families/named.ipynb #e7a5e5bb
 def _drawing_by_name(family: Family, columns: Names) -> Family:
     reference = partial(_law_by_name, family.reference, columns)
     if family.fit is None:  # one law serves all replicates, and is examined once
@@ -78,7 +78,7 @@ def _drift(family: Family, start: FloatArray) -> float:
     before, after = (np.corrcoef(x.argsort(axis=0).argsort(axis=0).T) for x in (start, refitted))
     return float((margins / spreads).sum() + np.abs(after - before).sum() / 2)
 
-
+# %% ../../nbs/api/families/named.ipynb #84543d31
 def _is_more_consistent(first: Family, second: Family, x: FloatArray) -> bool:
     fits = [_fitted_draws(family, x, _DRAWS_FOR_A_ROW * len(x)) for family in (first, second)]
     starts = [draws for draws in fits if draws is not None]
