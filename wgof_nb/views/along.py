@@ -101,7 +101,7 @@ class Spread(CovariateView):
     name, looks_at = "covariate spread", "a spread that changes with a covariate"
     features, claim = staticmethod(of_spreads), staticmethod(of_a_spread)
 
-
+# %% ../../nbs/api/views/along.ipynb #ff3b1af9
 class Dependence(CovariateView):
     name, looks_at = "covariate dependence", "correlations that change with a covariate"
     features, claim = staticmethod(of_correlations), staticmethod(of_a_correlation)
@@ -122,7 +122,7 @@ _MAY_CAUSE, _TOO_FAINT = math.log(3), math.log(1 / 5)
 def _kept(plain: float, robust: float) -> float:
     return -math.inf if robust < min(_STANDS, plain - _STANDS) else float(robust)
 
-
+# %% ../../nbs/api/views/along.ipynb #4de8e973
 def _suspects(rows: Scope, sample: Fitted) -> dict[str, tuple[CovariateView, Suspect]]:
     """Those of the three views, from the strongest down. The sample keeps them."""
     if (found := vars(sample).get("suspects")) is None:
@@ -148,7 +148,7 @@ def _sought(rows: Scope, sample: Fitted) -> dict[str, tuple[CovariateView, Suspe
         ranked.setdefault(pair[0].name, pair)
     return ranked
 
-
+# %% ../../nbs/api/views/along.ipynb #50dadc6b
 def _blamed(view: CovariateView, observed: Observed) -> Finding | None:
     found = _suspects(view.rows, observed.sample)
     (strongest, theirs), own = next(iter(found.values())), found[view.name][1]
@@ -161,7 +161,7 @@ def _cause(view: CovariateView, observed: Observed) -> Finding | None:
     strongest, suspect = next(iter(_suspects(view.rows, observed.sample).values()))
     return strongest.described(observed, suspect) if suspect.evidence > _MAY_CAUSE else None
 
-
+# %% ../../nbs/api/views/along.ipynb #fd35d455
 def views_along(
     covariates: Sequence[Covariate], basis: FloatArray, x: FloatArray
 ) -> tuple[View, ...]:

@@ -101,7 +101,7 @@ class Transport(Moves):
     def log_volume(self) -> float:
         return self.target.problem.log_volume()
 
-
+# %% ../../nbs/api/views/joint.ipynb #10212a52
 @once
 def transport(sample: Fitted) -> Transport:
     """The sample, placed beside its law."""

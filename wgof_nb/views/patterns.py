@@ -25,7 +25,7 @@ class Ladder(NamedTuple):
     lengths: Sequence[int]
     share: float = 1.0  # its prior weight
 
-
+# %% ../../nbs/api/views/patterns.ipynb #3f1d9c55
 _FAR = 4  # standard deviations, at which a covariate is cut off
 
 
@@ -80,7 +80,7 @@ def for_a_mean(covariates: Sequence[Covariate], fits: FloatArray) -> Iterator[La
         terms = [_products(a, b) for k, a in enumerate(numbers) for b in numbers[k:]]
         yield Ladder((), np.vstack(terms), [len(terms)], len(numbers) / 2)
 
-
+# %% ../../nbs/api/views/patterns.ipynb #b7a389ab
 def for_a_spread(covariates: Sequence[Covariate], fits: FloatArray) -> Iterator[Ladder]:
     """The ladders along which a spread or a correlation may change."""
     for fit in fits:
@@ -118,7 +118,7 @@ def log_factor(squares: FloatArray, freedom: FloatArray) -> FloatArray:
     variance = (8 + 4 * np.sqrt(freedom)) / freedom
     return np.asarray((squares * variance / (1 + variance) - freedom * np.log1p(variance)) / 2)
 
-
+# %% ../../nbs/api/views/patterns.ipynb #170f6d01
 class Patterns:
     """Those of some ladders, beyond the orthonormal rows `fitted`."""
 
