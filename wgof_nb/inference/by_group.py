@@ -73,7 +73,7 @@ def _labelled(messages: Iterable[tuple[Any, str | None]], count: int) -> list[st
         for message, own in labels.items()
     ]
 
-
+# %% ../../nbs/api/inference/by_group.ipynb #b290dd98
 @contextmanager
 def _in_group(label: object, said: list[tuple[Any, warnings.WarningMessage]]) -> Iterator[None]:
     with warnings.catch_warnings(record=True, action="always") as caught:
@@ -104,7 +104,7 @@ def _shared(advance: Callable[[int], object], count: int) -> SharedBar:
 
     return SharedBar(step)
 
-
+# %% ../../nbs/api/inference/by_group.ipynb #fe391030
 _GROUPS_IN_A_RUN = 8  # one run keeps the cores busier than many short ones, but holds more memory
 
 
@@ -117,7 +117,7 @@ def _outcomes(trials: list[Trial], count: int, engine: Engine) -> Iterator[list[
         found = list(engine.run(Chain(jobs, count), len(jobs) * count, cells, may_stop=False))
         yield from (found[first : first + count] for first in range(0, len(found), count))
 
-
+# %% ../../nbs/api/inference/by_group.ipynb #0865317a
 def _judged(
     trials: dict[Any, Trial], enough: float, engine: Engine
 ) -> tuple[Pooled, list[Verdict]]:

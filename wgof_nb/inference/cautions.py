@@ -62,7 +62,7 @@ def _beyond(step: float | None, column: FloatArray) -> Grid | None:
     grid = None if step is None else find_grid(column)
     return grid if grid and grid.step > 1.5 * (step or 0) else None
 
-
+# %% ../../nbs/api/inference/cautions.ipynb #a0740745
 def _unmatched(
     sample: Sample, recorded: Recording, fitted: Fitted, procedure: Procedure
 ) -> str | None:
@@ -108,7 +108,7 @@ def announced(*cautions: str | None) -> list[str]:
         warn(caution, DataWarning)
     return found
 
-
+# %% ../../nbs/api/inference/cautions.ipynb #ddea4a9e
 _FEWEST_DRAWS = 4096
 
 
@@ -127,7 +127,7 @@ def _ties(observed: Observed, recorded: Recording) -> str | None:
     )  # any covariates' effects
     return pool or unexplained_ties(sample, on_grids(draws, grids), grids)
 
-
+# %% ../../nbs/api/inference/cautions.ipynb #0b70dc70
 def cautions_on(
     observed: Observed, recorded: Recording, procedure: Procedure, n_groups: int = 1
 ) -> list[str | None]:

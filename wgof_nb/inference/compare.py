@@ -39,6 +39,35 @@ from ..simulation.engine import Engine, SharedBar, progress_bar
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# %% ../../nbs/api/inference/compare.ipynb #e796e7d4
+def _label(null: object) -> str:
+    if isinstance(null, str | type):
+        return null if isinstance(null, str) else null.__name__
+    if is_draws(null):
+        return f"{len(cast(Sized, null)):,} draws"
+    try:
+        family = as_family(null)
+    except (ValueError, TypeError):
+        return type(null).__name__
+    return name_with_options(family.name, family.options)
+
+
+def _labelled(candidates: object) -> dict[str, object]:
+    is_one = isinstance(candidates, str) or len(getattr(candidates, "shape", ())) > 1
+    if is_one or not isinstance(candidates, Iterable):
+        raise InputTypeError(
+            'candidates must be a list of nulls, such as ["normal", "t"], or a dict of them.'
+        )
+    is_named = isinstance(candidates, Mapping)
+    found: dict[str, object] = {}
+    for key in candidates:
+        null = cast(Mapping[Any, object], candidates)[key] if is_named else key
+        label = str(key) if is_named else _label(null)
+        found[label if label not in found else f"{label} ({len(found) + 1})"] = null
+    if not found:
+        raise InputError("candidates is empty. Give at least one null.")
+    return found
+
 # %% ../../nbs/api/inference/compare.ipynb #fa33e6a9
 class Comparison:
     """Several models tested on one sample. `compare` makes it; do not construct one yourself.
@@ -189,36 +218,7 @@ class Comparison:
     def _repr_html_(self) -> str:
         return ranking_as_html(self._rows(), self._summaries(), self._cautions())
 
-# %% ../../nbs/api/inference/compare.ipynb #e796e7d4
-def _label(null: object) -> str:
-    if isinstance(null, str | type):
-        return null if isinstance(null, str) else null.__name__
-    if is_draws(null):
-        return f"{len(cast(Sized, null)):,} draws"
-    try:
-        family = as_family(null)
-    except (ValueError, TypeError):
-        return type(null).__name__
-    return name_with_options(family.name, family.options)
-
-
-def _labelled(candidates: object) -> dict[str, object]:
-    is_one = isinstance(candidates, str) or len(getattr(candidates, "shape", ())) > 1
-    if is_one or not isinstance(candidates, Iterable):
-        raise InputTypeError(
-            'candidates must be a list of nulls, such as ["normal", "t"], or a dict of them.'
-        )
-    is_named = isinstance(candidates, Mapping)
-    found: dict[str, object] = {}
-    for key in candidates:
-        null = cast(Mapping[Any, object], candidates)[key] if is_named else key
-        label = str(key) if is_named else _label(null)
-        found[label if label not in found else f"{label} ({len(found) + 1})"] = null
-    if not found:
-        raise InputError("candidates is empty. Give at least one null.")
-    return found
-
-
+# %% ../../nbs/api/inference/compare.ipynb #8aaf5513
 def _counted(advance: Callable[[int], object], counts: list[int], count: int) -> None:
     counts.append(count)
     advance(count)

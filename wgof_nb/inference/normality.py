@@ -115,7 +115,7 @@ def _attempt(test: Callable[[], ClassicalResult], pairs: float) -> ClassicalResu
     except InputError as error:
         return str(error).partition(" Use ")[0]
 
-
+# %% ../../nbs/api/inference/normality.ipynb #71d4e751
 @with_shared_arguments
 def normality_tests(
     data: object,

@@ -39,7 +39,7 @@ def _is_ranks(column: FloatArray) -> bool:
     r = np.asarray(np.corrcoef(lines))[0, 1:].max()
     return bool(n * (1 - r**2) < _TOO_STRAIGHT)
 
-
+# %% ../../nbs/api/inference/suspects.ipynb #92707b6d
 def _is_counter(column: FloatArray) -> bool:
     gaps = np.diff(np.sort(column))
     is_even = np.isclose(gaps, np.median(gaps), rtol=1e-3, atol=0)
@@ -51,7 +51,7 @@ def is_sorted(column: FloatArray) -> bool:
     steps = np.diff(column)
     return bool(steps.min() >= 0 or steps.max() <= 0)
 
-
+# %% ../../nbs/api/inference/suspects.ipynb #07e8adc2
 def _counter(name: str) -> str:
     return (
         f"Column {name!r} is as regular as a row number, a date or a rank, and is being tested as "
@@ -93,7 +93,7 @@ def _too_good(terms: FloatArray) -> bool:
     squares = len(terms) * np.sum((terms.mean(axis=0) / terms.std(axis=0)) ** 2)
     return bool(terms.size and special.chdtr(terms.shape[1], squares) < _TOO_GOOD)
 
-
+# %% ../../nbs/api/inference/suspects.ipynb #432a9b2c
 def _moment_terms(law: Distribution, x: FloatArray) -> list[FloatArray]:
     points, weights = weighted_points(law, _LAW_POINTS, 0, deep=True)
     mean = weights @ points
@@ -113,7 +113,7 @@ def _score_terms(law: Distribution, x: FloatArray) -> list[FloatArray]:
     around_centre = 1 + slopes * (x - np.median(x, axis=0)) / spreads
     return [np.hstack([slopes, around_centre]), 1 + slopes * x / spreads]
 
-
+# %% ../../nbs/api/inference/suspects.ipynb #52045573
 def fitted_null(sample: Sample, law: Distribution) -> str | None:
     """Whether the fully specified `law` fits better than the true one would."""
     if sample.n < FEWEST_VALUES:

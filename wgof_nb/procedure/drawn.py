@@ -50,7 +50,7 @@ class Choices(NamedTuple):
     bootstrap: str = "plain"
     n_groups: int = 1  # that are tested beside each other, and share the chance of a false alarm
 
-
+# %% ../../nbs/api/procedure/drawn.ipynb #5be3c37f
 class Prepared(NamedTuple):
     """A test that is ready to run."""
 
@@ -66,7 +66,7 @@ class Prepared(NamedTuple):
         count = int(min(self.choices.n_resamples, pool.most))
         return outcome, SimulatedNull(procedure, pool.law, count, self.choices.enough, engine)
 
-
+# %% ../../nbs/api/procedure/drawn.ipynb #2b337f22
 def _procedure(
     name: str, pool: Permutations, rounding: Sequence[Grid | None], choices: Choices, *more: View
 ) -> tuple[Procedure, tuple[View, ...]]:
@@ -109,13 +109,13 @@ def _scored(view: CustomView, sets: FloatArray, keys: FloatArray, rng: Generator
     order = keys.argsort(axis=None)
     return partial(_looked_up, keys.flat[order], cell_scores(values, rng).flat[order])
 
-
+# %% ../../nbs/api/procedure/drawn.ipynb #01eadd80
 def _may_be_a_series(x: FloatArray) -> bool:
     steps = np.diff(x[:, np.ptp(x, axis=0) > 0], axis=0)
     is_sorted = (steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)
     return len(x) >= _FEWEST_IN_A_SERIES and not is_sorted.any()
 
-
+# %% ../../nbs/api/procedure/drawn.ipynb #e8446d59
 def _of_simulations(
     given: Sample, simulated: FloatArray, choices: Choices, more: Sequence[View]
 ) -> Prepared:
