@@ -35,7 +35,7 @@ def _white(z: FloatArray, core: FloatArray) -> FloatArray:
 def _squares(z: FloatArray, core: FloatArray) -> FloatArray:
     return np.asarray(np.einsum("ij,ij->j", white := _white(z, core), white))
 
-
+# %% ../../nbs/api/diagnostics/outliers.ipynb #688dc2d5
 def _point(values: FloatArray, share: float) -> FloatArray:
     """A quantile along the last axis. For small arrays, NumPy's own is ten times slower."""
     return np.sort(values)[..., int(share * (values.shape[-1] - 1)), None]
@@ -50,7 +50,7 @@ def _starts(z: FloatArray) -> list[FloatArray]:
         line = unit(white @ line**2) @ white
     return [from_medians, abs(line - _point(line, 0.5))][: len(z)]
 
-
+# %% ../../nbs/api/diagnostics/outliers.ipynb #a9fadde5
 def _from_start(z: FloatArray, chosen: NDArray[np.intp], squares: FloatArray) -> FloatArray:
     part = z[:, chosen]
     for _ in range(_STEPS):

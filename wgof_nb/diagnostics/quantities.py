@@ -75,7 +75,7 @@ def _tied_again(quantity: Quantity) -> Quantity:
     unit = _FLOAT_NOISE * (np.ptp(middle) or np.ptp(quantity.law) or np.ptp(quantity.own) or 1)
     return quantity._replace(own=np.rint(quantity.own / unit), law=np.rint(quantity.law / unit))
 
-
+# %% ../../nbs/api/diagnostics/quantities.ipynb #ac30bf53
 def _all(observed: Observed, functions: Mapping[str, RowMap]) -> Iterator[Quantity]:
     rows, points = on_grids(observed.given.values, observed.grids), observed.recorded_points()
     tests_margins = observed.sample.setup.tests_margins

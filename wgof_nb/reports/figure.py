@@ -45,7 +45,7 @@ def draw_statistic(ax: Axes, result: Summary, is_pooled: bool = False) -> None:
     stopped = " (stopped early)" if result.stopped_early else ""
     ax.set_title(f"Could it be chance?{stopped}", fontsize="medium")
 
-
+# %% ../../nbs/api/reports/figure.ipynb #60fec167
 def _draw_worst_rows(ax: Axes, plan: Plan) -> None:
     worst = np.argsort(-plan.misfit)[:8]
     misfit, places = plan.misfit[worst], np.arange(len(worst))
@@ -74,7 +74,7 @@ def _position(column: object, names: tuple[str, ...]) -> int:
         return int(column) % len(names)
     return names.index(check_choice("column", column, names))
 
-
+# %% ../../nbs/api/reports/figure.ipynb #26e053e5
 def _pairs(result: Summary, plan: _Lazy, columns: Any) -> Sequence[tuple[int, int] | None]:
     """The columns of each transport panel; `None` stands for a Q-Q plot."""
     if columns is not None:

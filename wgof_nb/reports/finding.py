@@ -65,7 +65,7 @@ def _edges(ends: FloatArray, borders: FloatArray, step: float) -> FloatArray:
     first, last = np.floor((ends - origin) / width)
     return np.asarray(origin + width * np.arange(first, last + 2))
 
-
+# %% ../../nbs/api/reports/finding.ipynb #7610e8e0
 def _draw_histogram(
     ax: Axes, observed: Observed, finding: Finding, j: int, borders: FloatArray
 ) -> None:
@@ -87,7 +87,7 @@ def _rank_scores(x: FloatArray) -> FloatArray:
     noise = np.random.default_rng(0).random(x.shape)
     return np.asarray(special.ndtri((np.lexsort([noise, x], axis=0).argsort(0) + 0.5) / len(x)))
 
-
+# %% ../../nbs/api/reports/finding.ipynb #1184e4ad
 def _draw_place(ax: Axes, observed: Observed, finding: Finding, mark: Place) -> None:
     own, pair, points = (
         observed.given.values[:, mark.columns],

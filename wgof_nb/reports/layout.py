@@ -18,7 +18,7 @@ class Table(NamedTuple):
     header: Sequence[str] = ()
     numeric: Collection[int] = ()  # the columns to align on the right
 
-
+# %% ../../nbs/api/reports/layout.ipynb #99c1e27c
 def abridged(name: str, most: int) -> str:
     """`name` on one line of at most `most` characters. Long names often differ only at the end."""
     line, tail = " ".join(name.splitlines()), (most - 3) // 2
@@ -48,7 +48,7 @@ def _narrowed(table: Table) -> list[list[str]]:
             ]
     return [[first, *(abridged(name, room) for name in names)], *rows]
 
-
+# %% ../../nbs/api/reports/layout.ipynb #95fead46
 def table_as_text(table: Table) -> str:
     """A table of plain text, in aligned columns."""
     lines = _narrowed(table)
@@ -105,7 +105,7 @@ def _html_table(table: Table, caption: str | None) -> str:
         f"{top}<tbody>{''.join(rows)}</tbody></table>"
     )
 
-
+# %% ../../nbs/api/reports/layout.ipynb #dd3da709
 def table_as_html(
     caption: str, table: Table, notes: Sequence[str] = (), folded: tuple[str, Table] | None = None
 ) -> str:

@@ -40,7 +40,7 @@ def _axes(name: str, array: FloatArray, columns: Sequence[str], of_margins: bool
         return [*axes[:-2], columns, columns]
     return axes
 
-
+# %% ../../nbs/api/reports/parameters.ipynb #b6a9e5f4
 def _grid(matrix: FloatArray, down: Sequence[str], across: Sequence[str]) -> Table:
     def cut(cells: Sequence[str]) -> list[str]:
         return [*cells[:_MOST_SHOWN], *["..."] * (len(cells) > _MOST_SHOWN)]
@@ -53,7 +53,7 @@ def _grid(matrix: FloatArray, down: Sequence[str], across: Sequence[str]) -> Tab
     rows += [["..."] * len(header)] * (len(down) > _MOST_SHOWN)
     return Table(rows, header, range(1, len(header)))
 
-
+# %% ../../nbs/api/reports/parameters.ipynb #eb1b28da
 _MOST_NESTED = 4  # groups whose estimates are printed
 
 

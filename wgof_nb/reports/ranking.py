@@ -29,7 +29,7 @@ class Row(NamedTuple):
     gap: Gap | None = None
     verdict: str = "not tested"
 
-
+# %% ../../nbs/api/reports/ranking.ipynb #c5502330
 _TITLE = "Candidate models, from the best fit down"
 _HEADER = ("candidate", "p-value", "gap", "95% interval", "gap of", "AIC")
 _NOTE = (
@@ -69,7 +69,7 @@ def _in_a_line(value: str | Table) -> str:
     )
     return f"({', '.join(entries)})"
 
-
+# %% ../../nbs/api/reports/ranking.ipynb #8a59f0fa
 def _estimates(summaries: Mapping[str, Summary]) -> list[tuple[str, str]]:
     lines = [
         (label, "; ".join(f"{name} = {_in_a_line(value)}" for name, value in fitted_lines(result)))

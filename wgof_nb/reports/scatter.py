@@ -75,7 +75,7 @@ def dots(ax: Axes, at: FloatArray, size: float, **style: Any) -> None:
     plain: dict[str, Any] = {"c": USUAL, "lw": 0, "label": "row"}
     ax.scatter(at[:, 0], at[:, 1], size, **plain | style)
 
-
+# %% ../../nbs/api/reports/scatter.ipynb #90491571
 def row_name(label: object) -> str:
     """A row's label, short enough for a figure."""
     return abridged(label_text(label), 20)
@@ -101,7 +101,7 @@ def label_rows(ax: Axes, at: FloatArray, rows: NDArray[np.intp], labels: Sequenc
                 **LITERAL,
             )
 
-
+# %% ../../nbs/api/reports/scatter.ipynb #ac5626f5
 def finish(ax: Axes, title: str, x_name: str, y_name: str) -> None:
     """Add the words, the ticks and the legend."""
     ax.set_title(title, fontsize="medium", **LITERAL)

@@ -45,7 +45,7 @@ class ViewResult(NamedTuple):
     pvalue: float
     finding: str
 
-
+# %% ../../nbs/api/reports/summary.ipynb #daf433af
 class Summary(NamedTuple):
     """What is reported of a test."""
 
@@ -123,7 +123,7 @@ def undecided(result: Summary) -> str | None:
     remedy = '; try test="combined", or a smaller p' if len(result.views) == 1 else ""
     return f"inconclusive: {counted(result.n_failed, 'failed replicate')} {effect}{remedy}"
 
-
+# %% ../../nbs/api/reports/summary.ipynb #6943db56
 def verdict_text(result: Summary) -> str:
     """The verdict at the 5% level, in words."""
     if doubt := undecided(result):
@@ -145,7 +145,7 @@ def findings_of(result: Summary) -> list[str]:
     whole = (max(filter(start, found), key=len) for start in starts)
     return list(dict.fromkeys(whole))
 
-
+# %% ../../nbs/api/reports/summary.ipynb #290cd120
 def _answer(result: Summary, details: "Details") -> _Lines:
     return [
         ("verdict", f"{verdict_text(result)} (p-value {pvalue_text(result.pvalue)})"),
@@ -206,7 +206,7 @@ def _statistic(result: Summary, details: Details) -> tuple[str, str | Table]:
     error = error if details.error else "between paired rows, in whitened normal scores"
     return "statistic", f"{distance_name(result.p)} {number(result.statistic)} ({error})"
 
-
+# %% ../../nbs/api/reports/summary.ipynb #adb97308
 def fitted_lines(result: Summary) -> _Lines:
     """A label and a value for each of the result's parameters."""
     return parameter_lines(result.params, result.columns, "margins" in result.options)

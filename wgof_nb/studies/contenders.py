@@ -78,7 +78,7 @@ class Study(NamedTuple):
         critical_rank(self.alpha, count)
         return count
 
-
+# %% ../../nbs/api/studies/contenders.ipynb #3fc6b17d
 class Contender(NamedTuple):
     """A test, ready for the samples."""
 
@@ -107,7 +107,7 @@ def _judge(
     null = null_for(outcomes)
     return np.array([judge(outcome, null).pvalue.value for outcome in outcomes])
 
-
+# %% ../../nbs/api/studies/contenders.ipynb #d47b02d0
 def _calibrate(study: Study, procedure: Procedure, count: int, outcomes: Sequence[Outcome]) -> Null:
     shapes: list[Params] = [{}]
     if len({tuple(outcome.shape or {}) for outcome in outcomes}) > 1:
@@ -136,7 +136,7 @@ def own_pvalue(null: SimulatedNull, steps: Sequence[float | None], x: FloatArray
     own = replace(null, procedure=procedure, source=source, engine=engine)
     return judge(outcome, own).pvalue.value
 
-
+# %% ../../nbs/api/studies/contenders.ipynb #e77c0fc8
 def _is_unrecorded(procedure: Procedure, x: FloatArray, steps: Sequence[float | None]) -> bool:
     tested = procedure.setup.standardizer.as_tested(x)
     recorded, has_own_views = (
@@ -193,7 +193,7 @@ def _against_pools(study: Study, test: str, p: float, calibration: Calibration |
     )
     return Contender(partial(one_by_one, pvalue), np.array, None)
 
-
+# %% ../../nbs/api/studies/contenders.ipynb #6d138386
 def _rival(study: Study, name: str) -> Contender:
     if study.n_draws:
         raise InputError(f'{name} cannot test a pool of draws. Use tests=["combined", "w2"].')
@@ -209,7 +209,7 @@ def _rival(study: Study, name: str) -> Contender:
     test = pvalue_function(name, law, study.n, study.dim, count or 1, study.engine.branch(0))
     return Contender(partial(one_by_one, test), np.array, count)
 
-
+# %% ../../nbs/api/studies/contenders.ipynb #b08d0eea
 def prepare(study: Study, names: Sequence[str], calibrations: object) -> dict[str, Contender]:
     """The tests with these names."""
     given: list[Any] = list(calibrations) if isinstance(calibrations, Iterable) else [calibrations]

@@ -58,7 +58,7 @@ def _as_laws(alternative: object) -> tuple[NDArray[Any] | None, list[Distributio
         return np.array([check_real("A key of alternative", key) for key in alternative]), laws
     return np.array(list(map(str, alternative))), laws
 
-
+# %% ../../nbs/api/studies/power.ipynb #903bc91c
 def _in_one_order(
     family: Family, laws: list[Distribution], n: int, is_calibrated: bool
 ) -> tuple[Family, list[Distribution]]:
@@ -72,7 +72,7 @@ def _in_one_order(
             ]
     return family, laws
 
-
+# %% ../../nbs/api/studies/power.ipynb #9df057ee
 def _as_names(tests: object, p: float | None) -> list[str]:
     names = [tests] if isinstance(tests, str) else tests
     if not isinstance(names, Iterable) or not (names := list(names)):
@@ -81,7 +81,7 @@ def _as_names(tests: object, p: float | None) -> list[str]:
     chosen = (check_choice("test", name, dict.fromkeys([*CONTENDERS, *renamed])) for name in names)
     return list(dict.fromkeys(renamed.get(name, name) for name in chosen))
 
-
+# %% ../../nbs/api/studies/power.ipynb #44258c5e
 def _apply_all(
     tests: Sequence[Callable[[FloatArray], list[Any]]], samples: FloatArray
 ) -> list[Any]:
