@@ -45,7 +45,7 @@ def _probe(family: Family, shape: Params, dim: int) -> FloatArray:
     fitted = [np.ravel(member.shape.get(name, 0))[0] for name in shape] or [0]
     return np.array([far - x.mean(axis=0), residuals, np.full(x.shape, fitted[0])], dtype=float)
 
-
+# %% ../../nbs/api/calibration/signature.ipynb #21f25b6c
 def is_one_number(shape: Params) -> bool:
     """Internal: whether a grid can stand for shapes like this one."""
     return len(shape) == 1 and all(
@@ -63,7 +63,7 @@ def shapes_like(example: Params, values: FloatArray) -> list[Params]:
     ((name, held),) = example.items()
     return [{name: np.full(np.shape(held), v) if np.ndim(held) else v} for v in values.tolist()]
 
-
+# %% ../../nbs/api/calibration/signature.ipynb #db0de679
 _MOST_GRID_PROBES = 9
 
 
@@ -81,7 +81,7 @@ def _probe_along(family: Family, shape: Params, grid: FloatArray, dim: int) -> F
             probe[3] = draw(source, PROBE_ROWS, np.random.default_rng(_PROBE_SEED))
     return found
 
-
+# %% ../../nbs/api/calibration/signature.ipynb #c6e2cf7a
 def _behave_alike(first: FloatArray, second: FloatArray) -> bool:
     sizes = np.abs(first).max(axis=1)
     sizes[2] += 1  # a shape may be zero
@@ -115,7 +115,7 @@ def _settings(procedure: Procedure) -> dict[str, Any]:
         "accuracy": numerics.accuracy,
     }
 
-
+# %% ../../nbs/api/calibration/signature.ipynb #61672693
 @dataclass(frozen=True, eq=False)
 class Signature:
     """Everything that the statistic depends on, besides the data."""

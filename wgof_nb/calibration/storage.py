@@ -30,7 +30,7 @@ _SETTINGS = {
     "p": float,
 }
 
-
+# %% ../../nbs/api/calibration/storage.ipynb #ac3637d4
 class Tables(NamedTuple):
     """Internal: a calibration's numbers."""
 
@@ -117,7 +117,7 @@ def _read_archive(archive: Any) -> tuple[Signature, Tables]:
     _check(signature, tables)
     return signature, tables
 
-
+# %% ../../nbs/api/calibration/storage.ipynb #da220d8a
 def read_calibration(path: object) -> tuple[Signature, Tables]:
     """Internal: load and check."""
     with _as_path(path).open("rb") as file:

@@ -49,7 +49,7 @@ def check_seeding(law: Distribution) -> None:
             "law.rvs(n, random_state=rng)."
         )
 
-
+# %% ../../nbs/api/distributions/examination.ipynb #26c5401d
 def _warn_of_dependence(law: Distribution) -> None:
     ranks = stats.rankdata(np.concatenate([law.sample(64, seed) for seed in range(400)]), axis=0)
     spreads = 64 * ranks.reshape(400, 64, -1).mean(axis=1).var(axis=0), ranks.var(axis=0)
@@ -85,7 +85,7 @@ def _check_agreement(law: Distribution, draws: FloatArray) -> None:
             "is meant. Pass the null as a function sample(n, rng) that draws as your data arose."
         )
 
-
+# %% ../../nbs/api/distributions/examination.ipynb #5ed5571a
 def _has_own_sampler(law: Any) -> bool:
     return hasattr(law, "dist") and (
         type(law.dist)._rvs is not stats.rv_continuous._rvs
@@ -120,7 +120,7 @@ def _examine_foreign(law: Distribution) -> Distribution:
         object.__setattr__(law, "tail_index", index)
     return law
 
-
+# %% ../../nbs/api/distributions/examination.ipynb #6facbd4f
 def examined(law: Distribution) -> Distribution:
     """`law`, once it has passed the checks, with its tail index estimated if it gives none."""
     is_hashable = type(law).__hash__ is object.__hash__

@@ -54,7 +54,7 @@ def _printed_step(column: FloatArray, epsilon: float) -> float:
                 break
     return max(found)
 
-
+# %% ../../nbs/api/inputs/adequacy.ipynb #5ae7bb4f
 def _printing_errors(sample: Sample) -> FloatArray:
     if sample.n < sample.dim + _SPARE_ROWS:
         return np.zeros(sample.dim)
@@ -80,7 +80,7 @@ def _in_rounding_units(sample: Sample, printed: FloatArray | float = 0.0) -> Flo
     unit = np.maximum(unit, np.ldexp(printed, exponents))
     return np.asarray(centred / np.where(unit > 0, unit, 1.0))
 
-
+# %% ../../nbs/api/inputs/adequacy.ipynb #7d009f30
 def _first_dependence(scaled: FloatArray) -> list[int]:
     """The columns in the first linear relation, reading from the left; empty if there is none."""
     triangle = np.asarray(np.linalg.qr(scaled / math.sqrt(len(scaled)), mode="r"))
@@ -95,7 +95,7 @@ def _first_dependence(scaled: FloatArray) -> list[int]:
     involved = terms[:-1] >= min(10, terms[:-1].max() / 2)
     return [*np.flatnonzero(involved).tolist(), width - 1]
 
-
+# %% ../../nbs/api/inputs/adequacy.ipynb #d04a8477
 def check_spread(sample: Sample, *, full_rank: bool) -> None:
     """Refuse a constant column and, with `full_rank`, one that the others determine linearly."""
     check_rows(sample, sample.dim + 1 if full_rank else 2, "to measure the spread")

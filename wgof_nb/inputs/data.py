@@ -73,7 +73,7 @@ def _columns(table: Any, what: str) -> _Columns:
     numbered = [f"{what} {j + 1}" for j in range(len(found))] if found[1:] else [what]
     return list(zip(column_names(table) or numbered, (cells for _, cells in found), strict=False))
 
-
+# %% ../../nbs/api/inputs/data.ipynb #7c859e98
 def _names(option: Any, names: list[str], n: int) -> list[str] | None:
     """The data's columns that `option` names, if it is names."""
     is_one = isinstance(option, str | int) or (isinstance(option, tuple) and str(option) in names)
@@ -112,7 +112,7 @@ def _aligned(name: str, column: Any, data: Any, n: int) -> Any:
         )
     return column
 
-
+# %% ../../nbs/api/inputs/data.ipynb #a195f307
 def _option(option: Any, what: str, data: Any) -> tuple[list[str], _Columns]:
     """The data's columns that the option takes, and its own."""
     if option is None:
@@ -141,7 +141,7 @@ def _crossed(columns: list[Covariate]) -> Covariate:
     labels = (tuple(c.levels[k] for c, k in zip(columns, row, strict=True)) for row in used)
     return Covariate(" and ".join(each.name for each in columns), values, tuple(labels))
 
-
+# %% ../../nbs/api/inputs/data.ipynb #afac1780
 def _complete(sample: Sample, columns: list[Covariate], nan_policy: str) -> Sample:
     for name, values, *_ in columns:
         if not (is_missing := np.isnan(values[sample.rows])).any():

@@ -61,7 +61,7 @@ def _digest_of_source(package: str, *used: str) -> str | None:
         return None
     return sha256(repr(files).encode()).hexdigest() if theirs else None
 
-
+# %% ../../nbs/api/kernels/executables.ipynb #8951b96c
 class StoredExecutables:
     """The compiled functions of one package. Make this while that package is being imported."""
 

@@ -42,7 +42,7 @@ def _name(key: str) -> str:
 def _checksum(key: str, content: bytes) -> bytes:
     return sha256(_name(key).encode() + content).digest()
 
-
+# %% ../../nbs/api/kernels/folder.ipynb #2fc7a7b9
 def read_entry(key: str) -> bytes | None:
     """What was written under `key`, if it is still there and can be trusted."""
     if (folder := _folder()) is None:
@@ -79,7 +79,7 @@ def _evict(folder: Path) -> None:
         if total > _MOST_BYTES:
             path.unlink(missing_ok=True)
 
-
+# %% ../../nbs/api/kernels/folder.ipynb #c30f5315
 def write_entry(key: str, content: bytes) -> None:
     """Keep `content` under `key`, if there is a private place for it."""
     if (folder := _folder()) is None:

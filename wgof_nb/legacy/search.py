@@ -37,7 +37,7 @@ class _EarlierProblem(LocalProblem):
     def is_doubtful(self, doubt: Array, gain: Array) -> Array:
         return doubt > jnp.maximum(self.negligible, 0.015 * gain)
 
-
+# %% ../../nbs/api/legacy/search.ipynb #0bd4b87a
 @partial(kernel, uses=("wgof_nb.transport",))
 def _maximize_as_before(
     sites: Sites, start: Array, points: Points, limits: Array, *, p: float, solver: str, width: int
@@ -88,7 +88,7 @@ def _refined(fine: Sites, coarse: Sites, potential: Array, points: Points, p: fl
     refined = (potential[sound][near] + own - theirs).min(axis=1)
     return padded(refined - fine.masses @ refined, len(x))
 
-
+# %% ../../nbs/api/legacy/search.ipynb #e23ce414
 def find_as_before(
     batch: list[Sites], first_points: Points, points_for: Callable[[int], Points], search: Search
 ) -> list[DualSolution]:

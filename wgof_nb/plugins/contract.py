@@ -36,7 +36,7 @@ def _made_up_samples(dim: int) -> list[FloatArray]:
     z = 0.85 * rng.normal(size=(500, dim)) + 0.5 * rng.normal(size=(500, 1))
     return [1 + z / np.sqrt(rng.chisquare(7, (500, 1)) / 7), np.exp(z / 2), special.ndtr(z)]
 
-
+# %% ../../nbs/api/plugins/contract.ipynb #2baeab3e
 def _working_member(family: Family, shape: Params | None, x: FloatArray) -> Member:
     shape = estimate(family, x)[0].shape if shape is None else shape
     member = Member.standard(family, shape, x.shape[1])
@@ -79,7 +79,7 @@ def _differing(first: Params, second: Params, tolerance: float) -> list[str]:
         if name not in others or not np.allclose(value, others[name], tolerance, tolerance)
     ]
 
-
+# %% ../../nbs/api/plugins/contract.ipynb #96a9e40d
 def _check_repeatability(member: Member, law: Distribution, x: FloatArray) -> None:
     check_seeding(law)
     check_seeding(member.source(law))

@@ -42,7 +42,7 @@ def _check_offer(kind: str, key: Any, value: object) -> None:
     if not (isclass(value) if kind == "copula" else callable(value) or isinstance(value, also)):
         raise ModelError(f"{_HOOKS[kind]} gave {value!r} for {key!r}, which is not a {kind}.")
 
-
+# %% ../../nbs/api/plugins/registry.ipynb #f1efad56
 def _read_offers(plugin: object, name: str) -> _Offers:
     plugin = plugin() if isclass(plugin) else plugin
     # With a manager to itself, one plugin's failure cannot stop the hooks of another.
@@ -70,7 +70,7 @@ def clash(kind: str, key: object, plugins: list[str]) -> ModelError:
         "Rename it in one of them, or remove one."
     )
 
-
+# %% ../../nbs/api/plugins/registry.ipynb #99ea3f7e
 class Registry:
     """Internal: the offers of every plugin."""
 
@@ -144,7 +144,7 @@ def _origin(plugin: object) -> set[str]:
         for hook in found
     }
 
-
+# %% ../../nbs/api/plugins/registry.ipynb #cd99ee3c
 def register(plugin: object, name: str | None = None) -> str:
     """Add a plugin's families, copulas, samplers, estimators and views to this process.
 
@@ -201,7 +201,7 @@ def register(plugin: object, name: str | None = None) -> str:
     origins[name] = _origin(plugin)
     return name
 
-
+# %% ../../nbs/api/plugins/registry.ipynb #dc43d467
 def unregister(name: str) -> None:
     """Remove a plugin, and all that it provides, from this process.
 
