@@ -49,8 +49,8 @@ def how_it_ran(*studies: str) -> str:
     if len(current) < len(cases):
         text = (
             f"Of the {len(cases)} stored runs, {len(cases) - len(current)} are from code that came "
-            f"before version {__version__}. Their warnings are not counted here, and `make studies` "
-            "repeats them."
+            f"before version {__version__}. Their warnings are not counted here, and "
+            "`make studies` repeats them."
         )
     else:
         text += f", in {sum(case['cpu_seconds'] for case in cases) / 60:.0f} minutes of CPU time."
