@@ -32,7 +32,7 @@ website:
           - auto: reference/*.qmd
       - section: Studies
         contents:
-          - auto: /studies/*.ipynb
+          - auto: studies/*.ipynb
       - section: The paper
         contents:
           - auto: paper/*.ipynb

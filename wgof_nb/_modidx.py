@@ -2658,6 +2658,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                'wgof_nb/reports/summary.py'),
                                          'wgof_nb.reports.summary._list_steps': ( 'api/reports/summary.html#_list_steps',
                                                                                   'wgof_nb/reports/summary.py'),
+                                         'wgof_nb.reports.summary._says_all_of': ( 'api/reports/summary.html#_says_all_of',
+                                                                                   'wgof_nb/reports/summary.py'),
                                          'wgof_nb.reports.summary._statistic': ( 'api/reports/summary.html#_statistic',
                                                                                  'wgof_nb/reports/summary.py'),
                                          'wgof_nb.reports.summary._title': ( 'api/reports/summary.html#_title',

@@ -398,7 +398,6 @@ def whole_test(test: str, n: int, n_resamples: int) -> dict:
         early = np.median([timed(run, x, early_stop=True).wall for x in samples])
     return {clock: scaled(clock, DEFAULT_REPLICATES) for clock in ("wall", "cpu")} | {
         "early": early,
-        "outside": whole.wall - simulation.wall,
         "is_scaled": is_scaled,
     }
 

@@ -185,6 +185,13 @@ def test_group_1_is_not_merged_into_group_10():
     assert findings_of(SimpleNamespace(views=views)) == [words[0], words[2]]
 
 
+def test_a_finding_on_some_groups_is_not_repeated_after_that_on_all():
+    a, b, c = (f"In group {name}, 'x' is skewed" for name in "abc")
+    words = [f"{b}. {c}", f"{a}. {b}. {c}", f"{a}. {c}"]
+    views = {k: SimpleNamespace(finding=each) for k, each in enumerate(words)}
+    assert findings_of(SimpleNamespace(views=views)) == [words[1]]
+
+
 def test_compare_adds_the_groups_criteria():
     ranking = compare(FRAME[["a", "site"]], ["normal"], by="site", **QUICK)
     parts = [rows for _, rows in FRAME.groupby("site")["a"]]

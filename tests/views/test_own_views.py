@@ -47,7 +47,8 @@ def test_it_has_its_own_finding_and_plot(test):
 def test_one_that_fits_can_be_drawn_too():
     result = gof(X, views=TOTAL, **QUICK)
     assert not result.views["total"].finding
-    assert result.plot("total").get_title() == "'total' does not stand out from the model"
+    title, pvalue = result.plot("total").get_title(), result.views["total"].pvalue
+    assert " ".join(title.split()) == f"'total' is not significant (p-value {pvalue:.3g})"
     plt.close("all")
 
 

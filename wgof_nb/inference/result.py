@@ -158,8 +158,9 @@ class _WithFindings(_WithVerdict):
     def _to_draw(self, name: str) -> Finding:
         if found := self._findings(name):
             return found[0]
-        if own := self._ranked[name][0].picture(self._observed):
-            return own._replace(sentence=f"{name!r} does not stand out from the model")
+        view, _, pvalue = self._ranked[name]
+        if own := view.picture(self._observed):
+            return own._replace(sentence=f"{name!r} is not significant (p-value {pvalue:.3g})")
         sentence = "No view stands out. This fits least well"
         return least_fitting(self._observed)._replace(sentence=sentence)
 

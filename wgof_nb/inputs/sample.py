@@ -127,7 +127,10 @@ _NOT_NUMBERS: tuple[tuple[tuple[type, ...], str, str], ...] = (
 )
 
 
-_IF_LABELS = " If it labels groups of rows, give gof or compare by={0!r} or covariates={0!r}."
+_IF_LABELS = (
+    " If it names each row, make it the frame's index. If it labels groups of rows, give gof or "
+    "compare by={0!r} or covariates={0!r}."
+)
 
 
 def _read_cell(cell: Any, column: str, row: int) -> float:

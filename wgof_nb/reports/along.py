@@ -66,7 +66,8 @@ def draw_along(ax: Axes, mark: Along, title: str, label: str) -> None:
         )
     finish(ax, title, wrapped(across.name), label)
     if across.is_date:
-        ax.xaxis.set_major_locator(locator := AutoDateLocator(maxticks=7, minticks=3))  # type: ignore[no-untyped-call]
+        locator = AutoDateLocator(maxticks=7, minticks=3)  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     if across.levels:
         places = range(0, len(across.levels), 1 + (len(across.levels) - 1) // _MOST_TICKS)

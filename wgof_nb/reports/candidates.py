@@ -7,6 +7,7 @@ __all__ = ['draw_candidates']
 
 # %% ../../nbs/api/reports/candidates.ipynb #3b2e4b0a
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -35,7 +36,8 @@ def draw_candidates(
             kind = next((kind for kind in _STYLES if row.verdict.startswith(kind)), "no verdict")
             ax.hlines(place, gap.low, gap.high, color=_STYLES[kind]["color"], lw=2)
             label = "" if kind in kinds else kind
-            ax.plot(gap.estimate, place, ls="", ms=8, label=label, **_STYLES[kind])  # type: ignore[arg-type]
+            style: Any = _STYLES[kind]
+            ax.plot(gap.estimate, place, ls="", ms=8, label=label, **style)
             kinds.add(kind)
         note = "not tested" if row.pvalue is None else f"p = {pvalue_text(row.pvalue)}"
         ax.text(1.02, place, note, va="center", transform=ax.get_yaxis_transform())

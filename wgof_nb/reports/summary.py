@@ -11,6 +11,7 @@ import math
 import re
 import textwrap
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -137,12 +138,16 @@ def verdict_text(result: Summary) -> str:
 _Lines: TypeAlias = list[tuple[str, str | Table]]
 
 
+def _says_all_of(own: str, other: str) -> bool:
+    """Whether each sentence of `own` starts one of `other`. "Group 1" does not start "Group 10"."""
+    starts = (rf"(^|\. ){re.escape(sentence)}[.,;:]?( |$)" for sentence in own.split(". "))
+    return all(re.search(start, other) for start in starts)
+
+
 def findings_of(result: Summary) -> list[str]:
     """Each finding once, from the most striking view's down."""
     found = [view.finding for view in result.views.values() if view.finding]
-    # A finding that another starts with is given as that one, but "group 1" is not "group 10".
-    starts = (re.compile(rf"{re.escape(own)}[.,;:]?( |$)").match for own in found)
-    whole = (max(filter(start, found), key=len) for start in starts)
+    whole = (max(filter(partial(_says_all_of, own), found), key=len) for own in found)
     return list(dict.fromkeys(whole))
 
 # %% ../../nbs/api/reports/summary.ipynb #290cd120

@@ -1,0 +1,1 @@
+filters: [fold_imports.lua]
