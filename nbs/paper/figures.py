@@ -12,8 +12,6 @@ from study import ALPHA, NOMINAL_LEVELS, level_band, load
 from wgof_nb.reports.curves import draw_rates
 from wgof_nb.reports.labels import LOOKS
 
-WRAP_AT = 45  # characters: a longer cell wraps, which leaves the short columns their room
-
 
 def power_panel(name, ax):
     result, experiment = load(name), EXPERIMENTS[name]
@@ -72,18 +70,15 @@ def figure(*panels, columns=3):
 
 
 def table(header, rows):
-    # Quarto shares out a wide table's width by the number of dashes under each heading.
-    longest = (max(len(str(cell)) for cell in column) for column in zip(header, *rows, strict=True))
-    lines = [header, [":---" + "-" * min(length, WRAP_AT) for length in longest], *rows]
+    lines = [header, [":--"] * len(header), *rows]
     return Markdown("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines))
 
 
 def beside_full(quick):
-    """A quick run's rates at the end of each curve, with the stored ones in brackets."""
+    """A quick run's rates at the end of each curve, beside the stored ones."""
     rows = []
     for name, result in quick.items():
-        rates = [
-            f"{result['rate'][t][-1]:.1f} ({load(name)['rate'][t][-1]:.2f})" for t in WASSERSTEIN
-        ]
+        rates = [f"{run['rate'][t][-1]:.2f}" for t in WASSERSTEIN for run in (result, load(name))]
         rows.append([f"`{name}`", f"{result['settings']['at'][-1]:.3g}", *rates])
-    return table(["experiment", "at", "$W_2$: quick (full)", "$W_1$: quick (full)"], rows)
+    header = [f"$W_{test[1]}$, {size}" for test in WASSERSTEIN for size in ("quick", "full")]
+    return table(["experiment", "at", *header], rows)

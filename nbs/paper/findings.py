@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
 
 
 def _graded(measured, fully, partly=False):
-    return Verdict(measured, "yes" if fully else "**partly**" if partly else "**no**")
+    return Verdict(measured, "Yes" if fully else "Partly" if partly else "No")
 
 
 def _off_null(names, test):

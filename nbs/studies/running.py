@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 from scipy import stats
 
@@ -33,10 +34,10 @@ def _kind(message: object) -> str:
     return re.sub(r"(?<!\w)'[^']*'|-?\d+(?:[,.]\d+)*(?:e[+-]\d+)?%?", "…", sentence)
 
 
-def _timed(name: str, case: Callable[[int], dict]) -> dict:
+def _timed(name: str, pickled: bytes) -> dict:
     start = time.process_time()
     with warnings.catch_warnings(record=True, action="always") as caught:
-        found = case(zlib.crc32(name.encode()))
+        found = cloudpickle.loads(pickled)(zlib.crc32(name.encode()))
     found["warnings"] = Counter(_kind(warning.message) for warning in caught)
     return found | {"cpu_seconds": round(time.process_time() - start), "version": __version__}
 
@@ -45,7 +46,8 @@ def run(study: str, cases: Mapping[str, Callable[[int], dict]], mapper: Callable
     """Run the cases that this version has not. Each is a function of a seed that its name fixes."""
     done = load(study)
     names = [name for name in cases if done.get(name, {}).get("version") != __version__]
-    for name, found in zip(names, mapper(_timed, names, map(cases.get, names)), strict=True):
+    pickled = [cloudpickle.dumps(cases[name]) for name in names]  # some hold lambdas
+    for name, found in zip(names, mapper(_timed, names, pickled), strict=True):
         stored = load(study) | {name: found}
         lines = (f" {json.dumps(key)}: {json.dumps(stored[key])}" for key in cases if key in stored)
         (RESULTS / f"{study}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")

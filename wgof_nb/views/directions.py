@@ -22,9 +22,7 @@ from .view import View
 
 # %% ../../nbs/api/views/directions.ipynb #fdde8b06
 _SLICES_FOR_A_COLUMN, _MOST_SLICES = 16, 128
-
-
-_FEWER_FOR_A_COLUMN = 3  # in a large sample, whose moments point at any misfit that they can see
+_FEWER_FOR_A_COLUMN = 3  # in a large sample, where each slice costs a pass over the rows
 
 
 @lru_cache(maxsize=8)
