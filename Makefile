@@ -27,7 +27,7 @@ benchmark: $(DEVELOPMENT)
 	cd nbs/benchmarks && ../../$(BIN)/python plan.py
 	$(BIN)/nbdev-test nbs/benchmarks --save --n-workers 0
 
-# Resumes where it stopped. To run an experiment again, delete its file in nbs/paper/results.
+# Runs the experiments that this version has not. To run one again, delete its file in nbs/paper/results.
 paper: $(DEVELOPMENT)
 	$(BIN)/python nbs/paper/study.py full
 	$(BIN)/nbdev-test nbs/paper --save --n-workers 0

@@ -72,7 +72,7 @@ def settings_of(experiment, sizes):
 
 def _calibration_file(null, p, sizes, folder):
     settings = _null_settings(null, sizes)
-    digest = hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:12]
+    digest = hashlib.sha256(json.dumps([wgof_nb.__version__, settings]).encode()).hexdigest()[:12]
     path = folder / "calibrations" / f"{null.name}_p{p}_{digest}.npz"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -156,7 +156,8 @@ def load(name, folder=RESULTS):
 
 def _is_stored(name, settings, folder):
     try:
-        return load(name, folder)["settings"] == settings
+        stored = load(name, folder)
+        return (stored["version"], stored["settings"]) == (wgof_nb.__version__, settings)
     except (FileNotFoundError, ValueError, KeyError):
         return False
 

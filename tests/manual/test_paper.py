@@ -96,7 +96,8 @@ def test_a_run_resumes_and_redoes_only_what_is_stale(tmp_path, measured):
     assert measured == names
 
     stale = {**first[names[1]], "settings": {**first[names[1]]["settings"], "n_samples": 3}}
-    for damage in (json.dumps(stale), '{"cut sho'):
+    outdated = first[names[1]] | {"version": "0.1.0"}
+    for damage in (json.dumps(stale), json.dumps(outdated), '{"cut sho'):
         measured.clear()
         (tmp_path / f"{names[1]}.json").write_text(damage)
         assert study.resume("quick", names, tmp_path)[names[1]]["rate"] == first[names[1]]["rate"]

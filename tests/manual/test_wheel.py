@@ -18,7 +18,6 @@ README = (ROOT / "README.md").read_text(encoding="utf-8")
 PAGES = [NBS / f"{name}.ipynb" for name in ("index", "choosing", "families")]
 PAGES += sorted([*NBS.glob("guide/*.ipynb"), *NBS.glob("tutorials/*.ipynb")])
 PIP = [sys.executable, "-m", "pip", "--quiet"]
-NEEDS_A_CLONE = re.compile(r"^(?:make|git|cd|pip install) .*\n", re.M)
 
 # The copy is saved with its outputs, for comparison with the stored ones.
 RUN_PAGE = """
@@ -85,13 +84,11 @@ def test_the_python_in_the_readme(site, tmp_path, code):
     assert "p-value" in run_python(site, tmp_path, code)
 
 
-@pytest.mark.parametrize(
-    "script", numbered(list(filter(str.strip, blocks("sh", NEEDS_A_CLONE.sub("", README)))))
-)
-def test_the_commands_in_the_readme(site, tmp_path, script):
+def test_the_installed_command(site, tmp_path):
+    """The manual's page calls the command's function, and so would miss a broken entry point."""
+    script = "wgof data faithful > faithful.csv; wgof test faithful.csv --seed 0 --plot fit.png"
     assert "p-value" in run(site, tmp_path, "sh", "-ec", script)
-    for figure in re.findall(r"--plot (\S+)", script):
-        assert (tmp_path / figure).stat().st_size
+    assert (tmp_path / "fit.png").stat().st_size
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
