@@ -44,6 +44,8 @@ website:
         contents: [] # tools/course.py fills it
       - contributing.ipynb
 
+filters: [space_operators.lua]
+
 format:
   html:
     theme: [cosmo, styles.scss]

@@ -111,8 +111,10 @@ def _body(entry: Entry, page: str, heading: str) -> Iterator[str]:
 def _members(entry: Entry) -> Iterator[str]:
     inherited: dict[str, list[str]] = {}
     for name, (member, owner) in entry.members().items():
-        if owner.name != entry.name and owner.name in ENTRIES:
-            inherited.setdefault(owner.name, []).append(f"[`{name}`]({owner.name}.qmd#{name})")
+        # A private base's members are described on the page of its nearest public heir.
+        heirs = [c.name for c in entry.lineage if issubclass(c.value, owner.value)]
+        if (home := [heir for heir in heirs if heir in ENTRIES][-1]) != entry.name:
+            inherited.setdefault(home, []).append(f"[`{name}`]({home}.qmd#{name})")
         else:
             yield f"## `{name}{'()' if member.signature is not None else ''}` {{#{name}}}"
             yield from _body(member, entry.name, "[{}]{{.part}}")

@@ -83,6 +83,16 @@ def test_compact_dates_count_in_days_and_parquet_flags_make_groups(wgof):
     assert params["True"]["coefficients"]["day (days)"] == pytest.approx([1], abs=0.01)
 
 
+@pytest.mark.parametrize("request_", ["2", "position:2", "name:date"])
+def test_a_parquet_date_is_a_covariate_however_it_is_asked_for(wgof, request_):
+    days = (FRAME["date"] - FRAME["date"].min()).dt.days
+    FRAME[["y", "date"]].to_parquet("u.parquet")
+    status, out, err = wgof("test", "u.parquet", "--covariates", request_, "--json")
+    assert status == 0, err
+    slope = json.loads(out)["params"]["coefficients"]["date (days)"]
+    assert slope == pytest.approx([np.polyfit(days, FRAME["y"], 1)[0]])
+
+
 def test_a_missing_label_has_its_line(wgof):
     FRAME.assign(arm=FRAME["arm"].mask(FRAME.index == 4)).to_csv("t.csv", index=False)
     flags = "test", "t.csv", "--columns", "y", "--by", "arm"

@@ -12,6 +12,7 @@ from wgof_nb import gof
 from wgof_nb.copulas import Clayton, Gaussian, Gumbel, Rotated, Student
 from wgof_nb.datasets import maxima
 from wgof_nb.diagnostics.findings import diagnosis
+from wgof_nb.diagnostics.places import spikes
 from wgof_nb.errors import DataWarning
 from wgof_nb.plugins.lookup import as_family
 from wgof_nb.views.observed import observe
@@ -169,6 +170,14 @@ def test_a_small_spike_does_not_hide_a_larger_fault():
     pair, *_, spike = sentences(x, [stats.norm()] * 2)
     assert pair.startswith("The dependence between 'x1' and 'x2'")
     assert "20 of its 400 values at exactly 0" in spike
+
+
+def test_a_small_spike_stays_small_beside_a_common_rounded_value():
+    x = (2 * normal(400, 1)).round() / 2  # a fifth of the values are 0
+    x[::40] = 6
+    (clue,) = spikes(observe(as_family(stats.norm()), x))
+    assert "10 of its 400 values at exactly 6" in clue.finding.sentence
+    assert not clue.columns, "so small a spike does not account for its column's misfit"
 
 
 def test_two_narrow_columns_are_not_taken_for_a_place():

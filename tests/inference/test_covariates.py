@@ -213,6 +213,15 @@ def test_the_finding_and_the_picture_name_the_fault(kind):
     plt.close("all")
 
 
+def test_the_picture_of_an_interaction_has_the_faulty_one_of_many_sites():
+    rng = np.random.default_rng(0)
+    c = pd.DataFrame({"dose": rng.normal(size=400), "site": rng.choice(list("abcdefgh"), 400)})
+    y = rng.normal(size=400) + 2 * c["dose"] * (c["site"] == "h")
+    ax = gof(y, covariates=c, **COMBINED | QUICK).plot("covariate curve")
+    assert "'site' is 'h'" in [text.get_text() for text in ax.get_legend().get_texts()]
+    plt.close("all")
+
+
 def test_a_finding_quotes_true_numbers():
     y, c = faulty("wide site", np.random.default_rng(1))
     design = sm.add_constant(pd.get_dummies(c, drop_first=True).astype(float))

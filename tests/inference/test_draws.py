@@ -15,7 +15,9 @@ from levels import assert_level
 from scipy import signal, special, stats
 
 from wgof_nb import calibrate, compare, gof, power
+from wgof_nb.diagnostics.clues import column_finding
 from wgof_nb.errors import DataWarning, InputError, InputTypeError
+from wgof_nb.views.kinds import kind_of_fault
 
 QUICK = {"test": "combined", "n_resamples": 39, "rng": 0}
 X, POOL = np.split(np.random.default_rng(0).normal(size=(700, 2)), [100])
@@ -90,6 +92,15 @@ def test_a_shift_is_only_a_shift_although_it_makes_the_pool_wide_and_correlated(
     finding = main_finding(gof(X + 3, POOL[:100], **QUICK))
     assert sorted(finding.split(" are ")[0].split(" and ")) == ["'x1'", "'x2'"]
     assert finding.endswith(" are shifted upwards from the model")
+
+
+@pytest.mark.parametrize(("ones", "is_clear"), [(120, False), (126, True)])
+def test_a_higher_mean_allows_for_the_noise_in_the_draws(ones, is_clear):
+    x, draws = (np.random.default_rng(0).permutation(200) < count for count in (ones, 100))
+    assert (stats.ttest_ind(1.0 * x, 1.0 * draws).statistic > 2.3) == is_clear
+    observed = gof(x, draws, **QUICK)._observed
+    words = kind_of_fault(observed, column_finding(observed, 0).line)
+    assert words.startswith("higher on average") == is_clear
 
 
 def test_a_flag_is_described_by_its_mean_and_drawn_as_a_histogram():

@@ -232,12 +232,14 @@ def test_a_calibration_over_a_grid_plots_raw_and_smoothed_values():
 
 
 @pytest.mark.parametrize("at", [None, np.array([0.0, 1.0])])
-def test_power_results_plot_and_tabulate_their_rates(at):
+@pytest.mark.parametrize("test", ["w2", "w1.5"])
+def test_power_results_plot_and_tabulate_their_rates(at, test):
     pvalues = np.array([[0.01, 0.5, 0.5, 0.5], [0.01, 0.01, 0.01, 0.5]])[: 1 if at is None else 2]
-    result = PowerResult({"w2": pvalues}, {"w2": None}, 0.05, at)
+    result = PowerResult({test: pvalues}, {test: None}, 0.05, at)
     ax = plt.subplots()[1]
     assert result.plot(ax=ax) is ax
     assert list(ax.lines[0].get_ydata()) == [0.25, 0.75][: len(pvalues)]
+    assert ax.lines[0].get_linestyle() == "-"
     assert "0.250 (" in result._repr_html_()
     assert "<script>" not in PowerResult({HOSTILE: pvalues}, {HOSTILE: 9}, 0.05, at)._repr_html_()
 

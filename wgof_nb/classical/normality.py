@@ -69,7 +69,7 @@ def _henze_zirkler_pvalue(statistic: float, b: float, d: int) -> float:
 
 
 def bhep_statistic(x: FloatArray, b: float = 1.0) -> float:
-    """Internal: the statistic of `bhep`, on checked rows; `b` is the square of its bandwidth."""
+    """Internal: the statistic of `bhep`, on checked rows; `b` is its smoothing, squared."""
     (n, d), y = x.shape, _whitened(x, len(x))
     within = 1 + 2 * _sum_over_pairs(lambda squared: np.exp(-b / 2 * squared), y) / n
     between = (1 + b) ** (-d / 2) * np.exp(-b / (2 + 2 * b) * (y**2).sum(axis=1)).sum()

@@ -55,7 +55,7 @@ def _option(text: str) -> tuple[str, Any]:
         raise argparse.ArgumentTypeError(f"write KEY=VALUE, not {text!r}")
     return key, _value(value)
 
-
+# %% ../../nbs/api/cli/command.ipynb #64de68c4
 def _delimiter(text: str) -> str:
     delimiter = DELIMITERS.get(text, "\t" if text == r"\t" else text)
     if len(delimiter) != 1 or delimiter in '"\r\n':
@@ -100,7 +100,7 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise _UsageError(f"{message}. See {self.prog} --help.")
 
-
+# %% ../../nbs/api/cli/command.ipynb #28d31d9e
 def _add_model_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add("--null", metavar="FAMILY", help="see `wgof families` (default: normal)")
@@ -127,7 +127,7 @@ def _add_test_flags(parser: argparse.ArgumentParser, test: str) -> None:
     add("--early-stop", action="store_true", help="stop once the p-value is clearly large")
     add("--plot", metavar="FILE", help="save the diagnostic figure (png, pdf, svg, ...)")
 
-
+# %% ../../nbs/api/cli/command.ipynb #d7b6b558
 def _add_shared_flags(parser: argparse.ArgumentParser) -> None:
     formats = "a table as text, gzipped text, xlsx or Parquet; - for standard input"
     parser.add_argument("file", metavar="FILE", help=formats)
@@ -146,7 +146,7 @@ def _add_shared_flags(parser: argparse.ArgumentParser) -> None:
     add("--header", action=argparse.BooleanOptionalAction, help="whether names come first")
     add("--lines", type=_lines, metavar="FIRST:LAST", help="read only these lines or rows")
 
-
+# %% ../../nbs/api/cli/command.ipynb #40bd768b
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="wgof", description=wgof_nb.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"wgof {wgof_nb.__version__}")
@@ -178,11 +178,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 # %% ../../nbs/api/cli/command.ipynb #c545a55f
-def _say(text: object) -> None:
-    with suppress(OSError):
-        print(" ".join(str(text).split()), file=sys.stderr)
-
-
 def _family_options(flags: argparse.Namespace) -> dict[str, Any]:
     short = [(key, value) for key in _SHORTHANDS if (value := getattr(flags, key)) is not None]
     options: dict[str, Any] = {}
@@ -208,7 +203,7 @@ def _family(name: str | None, options: dict[str, Any], dim: int) -> "Family":
         implied = "scipy"  # one column has a margin, and nothing to join it to
     return wgof_nb.get_family(implied if name is None else name, **options)
 
-
+# %% ../../nbs/api/cli/command.ipynb #547936c3
 def _models(flags: argparse.Namespace) -> dict[str, tuple[str | None, dict[str, Any]]]:
     if flags.command == "compare" and not flags.candidates + flags.draws:
         raise _UsageError("Name at least one MODEL, or give --draws FILE. See wgof compare --help.")
@@ -223,6 +218,11 @@ def _models(flags: argparse.Namespace) -> dict[str, tuple[str | None, dict[str, 
     if flags.draws and (flags.null or _family_options(flags) or flags.draws[1:]):
         raise _UsageError("--draws FILE is the whole model. To test several, use wgof compare.")
     return {} if flags.draws else {"": (flags.null, _family_options(flags))}
+
+# %% ../../nbs/api/cli/command.ipynb #d279004f
+def _say(text: object) -> None:
+    with suppress(OSError):
+        print(" ".join(str(text).split()), file=sys.stderr)
 
 
 def _cautions(table: Table) -> list[str]:
@@ -247,7 +247,7 @@ def _tested(flags: argparse.Namespace, table: Table, nulls: dict[str, object]) -
             result.cautions += (caution,)
     return found
 
-
+# %% ../../nbs/api/cli/command.ipynb #8b484fc3
 def _run(flags: argparse.Namespace) -> None:
     check_count("--resamples", flags.resamples)
     check_count("--seed", flags.seed or 0, minimum=0)
@@ -276,7 +276,7 @@ def _run(flags: argparse.Namespace) -> None:
     if plot is not None:
         save_plot(result.plot, Path(plot))
 
-
+# %% ../../nbs/api/cli/command.ipynb #068fa46f
 def _families() -> None:
     from wgof_nb.plugins.registry import registry
 

@@ -37,7 +37,7 @@ class Mixture(Distribution):
     """The law that draws from `components[k]` with probability `weights[k]`.
 
     Args:
-        components: A list of fully specified laws of one dimension. Each is a `Distribution`, a
+        components: A list of fully specified laws of equal dimension. Each is a `Distribution`, a
             frozen scipy law such as `stats.norm(0, 2)`, a list of frozen laws for independent
             columns, or a function `sample(n, rng)` that returns `n` rows.
         weights: A probability for each component. They must sum to 1.

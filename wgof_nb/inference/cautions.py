@@ -15,7 +15,7 @@ from scipy import stats
 from ..distributions.joint import Joint
 from ..errors import DataWarning, warn
 from .order import dependent_rows, dropped_rows_differ
-from .suspects import FEWEST_VALUES, fitted_null, ranks_or_counter
+from .suspects import fitted_null, ranks_or_counter
 from .ties import coinciding_ranks, small_pool, unexplained_ties
 from ..inputs.sample import Sample
 from ..inputs.values import FloatArray
@@ -142,8 +142,7 @@ def cautions_on(
     if Removes.MARGINS in fitted.setup.standardizer.removes:
         counter = ranks_or_counter(given, expects_ranks=True)
         return [counter, *shared, coinciding_ranks(given), _sign(tested, fitted)]
-    # Among many tiny groups, some look regular by chance.
-    regular = ranks_or_counter(given) if n_groups == 1 or given.n >= FEWEST_VALUES else None
+    regular = ranks_or_counter(given)
     return [
         regular or (fitted_null(given, law) if fitted.member.family.method == "simple" else None),
         fitted.member.family._caution,

@@ -116,8 +116,8 @@ def gof(
             `sample(n, rng)` that returns `n` rows. A copula, or a copula class to fit, is tested on
             the ranks of the columns. An array or a frame is a pool or simulations; where both sides
             name their columns, they are matched by name.
-        n_resamples: The number of replicates, which is at most the number of any simulations. The
-            smallest possible p-value is `1 / (n_resamples + 1)`.
+        n_resamples: The number of replicates; with simulations, at most their number. The smallest
+            possible p-value is `1 / (n_resamples + 1)`.
         rng: A seed or a NumPy `Generator`, to make the replicates repeatable. The fit and the
             data's distance do not depend on it.
         calibration: Replicates that `calibrate` made earlier, for the same null, number of rows and

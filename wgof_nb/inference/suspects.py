@@ -31,7 +31,7 @@ _TOO_STRAIGHT = 0.02  # n (1 - r^2) of a Q-Q plot is near 1 for a sample, and ha
 
 def _is_ranks(column: FloatArray) -> bool:
     values, counts = np.unique(column, return_counts=True)
-    if len(values) < min(FEWEST_VALUES, len(column) + 1):
+    if len(values) < FEWEST_VALUES:
         return False
     n, ranks = len(column), np.cumsum(counts) - (counts - 1) / 2
     scores = [special.ndtri((ranks - a) / (n + 1 - 2 * a)) for a in (0, 1 / 3, 3 / 8, 1 / 2)]

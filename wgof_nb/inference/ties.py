@@ -21,9 +21,9 @@ from ..views.observed import MOST_CATEGORIES
 # %% ../../nbs/api/inference/ties.ipynb #7f50b0e9
 def _spike(name: str, column: FloatArray, draws: FloatArray, grid: Grid | None) -> str | None:
     return (peak := spike(column, draws, grid)) and (
-        f"Column {name!r} has {peak[1]}. If they are censored, or stand for none or unknown, no "
-        "continuous model fits. Test the other rows against a truncated law, or test a copula on "
-        "ranks."
+        f"Column {name!r} has {peak.words}. If they are censored, or stand for none or unknown, "
+        "no continuous model fits. Test the other rows against a truncated law, or test a copula "
+        "on ranks."
     )
 
 # %% ../../nbs/api/inference/ties.ipynb #05515308

@@ -41,6 +41,17 @@ _COLORS = NAMED, "#009E73", "#E69F00", "black", "#56B4E9", "#CC79A7"
 _MOST_TICKS = 20
 
 
+def _to_show(y: FloatArray, codes: NDArray[np.intp], parts: NDArray[np.intp]) -> list[int]:
+    """As many parts as there are colours: those whose bins differ most in their mean height."""
+
+    def unevenness(part: int) -> float:
+        bin_of, heights = codes[parts == part], y[parts == part]
+        sums = np.bincount(bin_of, heights - heights.mean())
+        return float(np.sum(sums**2 / np.bincount(bin_of).clip(min=1)))
+
+    return sorted(sorted(np.unique(parts), key=unevenness)[-len(_COLORS) :])
+
+
 def draw_along(ax: Axes, mark: Along, title: str, label: str) -> None:
     """Draw the heights against the covariate."""
     across, *others = sorted(mark.covariates, key=lambda each: -len(np.unique(each.values)))
@@ -51,9 +62,9 @@ def draw_along(ax: Axes, mark: Along, title: str, label: str) -> None:
     codes = bins(across, count_bins(len(x) // (1 + len(others))))[0]
     bar = "a standard deviation" if mark.is_of_spread else "2 standard errors"
     parts, words = bins(others[0], 2) if others else (0 * codes, [f"mean \u00b1 {bar}"])
-    for k, (name, color) in enumerate(zip(words, _COLORS, strict=False)):
+    for k, color in zip(_to_show(y, codes, parts), _COLORS, strict=False):
         rows, line = parts == k, "" if across.levels and not others else "-"
-        name_shown = wrapped(name, 30).replace("$", r"\$")
+        name_shown = wrapped(words[k], 30).replace("$", r"\$")
         _draw_means(
             ax,
             x[rows],

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .labels import LITERAL, LOOKS, axes_or_new, wrapped
+from .labels import LITERAL, axes_or_new, look_of, wrapped
 from .ticks import set_readable_ticks
 
 # %% ../../nbs/api/reports/curves.ipynb #54cdc1ee
@@ -28,7 +28,7 @@ def draw_rates(
     places = np.atleast_1d(np.asarray(0 if at is None else at, dtype=float))
     order = np.argsort(places)
     for index, test in enumerate(rate):
-        label, color, marker, linestyle = LOOKS[test]
+        label, color, marker, linestyle = look_of(test)
         rates = np.ravel(rate[test])[order]
         low, high = np.reshape(interval[test], (-1, 2))[order].T
         if len(places) > 1:
@@ -46,7 +46,7 @@ def draw_rates(
         set_readable_ticks(ax, "x")
         ax.legend(frameon=False, fontsize="small")
     else:
-        labels = [LOOKS[test].label for test in rate]
+        labels = [look_of(test).label for test in rate]
         ax.set_xticks(range(len(rate)), labels, rotation=35, ha="right", rotation_mode="anchor")
         ax.set_xlim(-0.5, len(rate) - 0.5)
         if levels:

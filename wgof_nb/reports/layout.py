@@ -67,6 +67,9 @@ def cell_as_text(cell: str | Table) -> str:
 _LONGEST_UNBROKEN = 16  # characters
 _TABLE = "width: auto; table-layout: auto; margin: 0; font-size: inherit"
 _CELL = "vertical-align: top; max-width: none; overflow-wrap: break-word"
+_CAPTION = (
+    "caption-side: top; text-align: left; font-weight: bold; color: inherit; white-space: pre-line"
+)
 _HANDLE = "display: list-item; cursor: pointer; margin: 0.4em 0"
 _INNER_CELL = "padding: 0 1.2em 0.15em 0; border: none; background: none; box-shadow: none"
 
@@ -92,8 +95,7 @@ def _html_table(table: Table, caption: str | None) -> str:
         )
         return f'<tr style="background: none">{inside}</tr>' if is_inner else f"<tr>{inside}</tr>"
 
-    style = "caption-side: top; text-align: left; font-weight: bold; color: inherit"
-    top = f'<caption style="{style}">{html.escape(caption)}</caption>' if caption else ""
+    top = f'<caption style="{_CAPTION}">{html.escape(caption)}</caption>' if caption else ""
     top += f"<thead>{line(table.header, len(table.header))}</thead>" * bool(
         table.header and caption
     )

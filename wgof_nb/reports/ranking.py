@@ -102,6 +102,7 @@ def ranking_as_html(
     rows: Sequence[Row], summaries: Mapping[str, Summary], cautions: Sequence[str]
 ) -> str:
     """The numbers in a table, and the words beneath it."""
-    findings = [f"{row.label}: {row.finding}" for row in rows if row.finding]
+    findings = [f"Finding for {row.label}: {row.finding}" for row in rows if row.finding]
     folded = ("Estimates", Table(lines)) if (lines := _estimates(summaries)) else None
-    return table_as_html(_TITLE, _numbers(rows), [_NOTE, *findings, *cautions], folded)
+    notes = [_NOTE, *findings, *(f"Caution: {caution}" for caution in cautions)]
+    return table_as_html(_TITLE, _numbers(rows), notes, folded)

@@ -92,7 +92,8 @@ class Linear(Standardizer):
         if (np.abs(mean - np.eye(law.dim, law.dim + 1)) <= 0.03 + 5 * noise).all():
             return None
         found = self.params(Frame(mean[:, -1], mean[:, :-1]))
-        estimates = " and ".join(f"{name}={format_array(v.round(2))}" for name, v in found.items())
+        rounded = {name: v.round(2) + 0.0 for name, v in found.items()}  # the sum turns -0 into 0
+        estimates = " and ".join(f"{name}={format_array(v)}" for name, v in rounded.items())
         return (
             f"its law is not standardized. On its draws, the {self.kind} group's estimator finds "
             f"{estimates}, not the identity. Shift and rescale the draws to undo that, or pass "

@@ -35,11 +35,11 @@ _GROUP_WIDTH = 0.5  # of the gap between two names
 
 
 def _draw_side_by_side(result: "PowerResult", names: list[str], ax: "Axes | None") -> "Axes":
-    from wgof_nb.reports.labels import LITERAL, LOOKS, axes_or_new, wrapped
+    from wgof_nb.reports.labels import LITERAL, axes_or_new, look_of, wrapped
 
     ax, places, count = axes_or_new(ax), np.arange(len(names)), len(result.rate)
     for index, (test, rates) in enumerate(result.rate.items()):
-        look = LOOKS.get(test) or LOOKS["w2"]._replace(label=f"Wasserstein, $p = {test[1:]}$")
+        look = look_of(test)
         x = places + _GROUP_WIDTH * (index - (count - 1) / 2) / count
         ax.vlines(x, *np.reshape(result.interval[test], (-1, 2)).T, color=look.color)
         ax.plot(x, np.ravel(rates), ls="", marker=look.marker, color=look.color, label=look.label)
@@ -115,9 +115,8 @@ class PowerResult:
             >>> ax = curve.plot()
         """
         from wgof_nb.reports.curves import describe_rates, draw_rates
-        from wgof_nb.reports.labels import LOOKS
 
-        if (self.at is None or self.at.dtype == float) and self.rate.keys() <= LOOKS.keys():
+        if self.at is None or self.at.dtype == float:
             ax = draw_rates(self.at, self.rate, self.interval, self.alpha, ax)
         else:
             ax = _draw_side_by_side(self, self._labels(), ax)

@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Sequence
 
 from ..errors import InputError
-from .columns import LEVELS, Table, read_table, to_table
+from .columns import Table, read_table, to_table
 from .layout import Format
 from .limits import MOST_BYTES, too_large
 from .parquet import parquet_grid
@@ -77,7 +77,7 @@ def read_file(
     if data.startswith(_PARQUET):
         no_header = True if form.header is False else None
         _refuse_flags("a Parquet file", {**for_text, "--sheet": sheet, "--no-header": no_header})
-        grid = parquet_grid(data, form, notes, [item.removeprefix(LEVELS) for item in beside])
+        grid = parquet_grid(data, form, notes, beside)
         return to_table(grid, form, notes, columns, nan_policy, beside)
     _refuse_flags("not a workbook", {"--sheet": sheet})
     return read_table(data, form, columns=columns, nan_policy=nan_policy, beside=beside)

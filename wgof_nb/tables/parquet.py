@@ -8,12 +8,13 @@ __all__ = ['parquet_grid']
 # %% ../../nbs/api/tables/parquet.ipynb #ced88242
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, islice
 from typing import Any
 
 from ..errors import InputError
+from .columns import find_beside
 from .layout import Format, Grid, Traits
 from .limits import MOST_COLUMNS, check_cells, too_wide
 from .records import Records
@@ -84,16 +85,15 @@ _LONG_TEXT = Traits("long text", "it holds long text. Choose other --columns.")
 
 
 def _read_columns(
-    data: bytes, file: Any, lines: range, beside: Collection[str]
+    data: bytes, file: Any, lines: range, beside: Collection[int]
 ) -> Iterator[tuple[list[str], Traits]]:
     schema, blank = file.schema_arrow, [""] * len(lines)
     as_dictionaries = _open(
         data, metadata=file.metadata, read_dictionary=range(file.metadata.num_columns)
     )
-    for field, traits, position in zip(
-        schema, read_traits(schema), _positions(schema), strict=True
-    ):
-        if field.name in beside and re.fullmatch(r"bool|date.*|timestamp\[\w+\]", str(field.type)):
+    columns = zip(schema, read_traits(schema), _positions(schema), strict=True)
+    for index, (field, traits, position) in enumerate(columns):
+        if index in beside and re.fullmatch(r"bool|date.*|timestamp\[\w+\]", str(field.type)):
             traits = replace(traits, fault=None)  # they cannot be tested, and may be covariates
         if traits.fault or (pieces := _unpack(file, as_dictionaries, position)) is None:
             yield blank, traits if traits.fault else _LONG_TEXT
@@ -105,10 +105,10 @@ def _read_columns(
         yield cells, replace(traits, remarks=text_remarks(cells) if is_text else [])
 
 
-def parquet_grid(data: bytes, form: Format, notes: list[str], beside: Collection[str] = ()) -> Grid:
+def parquet_grid(data: bytes, form: Format, notes: list[str], beside: Sequence[str] = ()) -> Grid:
     """Internal: the table in a Parquet file. Its lines are its rows, counted from 1.
 
-    The columns named in `beside` are read even if they hold dates, or true and false.
+    The columns that `beside` asks for are read even if they hold dates, or true and false.
     """
     with library_reading("Parquet file"):
         file = _open(data)
@@ -116,7 +116,8 @@ def parquet_grid(data: bytes, form: Format, notes: list[str], beside: Collection
         lines = range(1, file.metadata.num_rows + 1)[(form.first_line or 1) - 1 : form.last_line]
         if not lines or not names:
             raise InputError("The Parquet file has no rows, or --lines leaves none.")
-        columns, traits = zip(*_read_columns(data, file, lines, beside), strict=True)
+        asked = find_beside(names, beside).values()
+        columns, traits = zip(*_read_columns(data, file, lines, asked), strict=True)
     notes.append("Read as Parquet.")
     records = Records([], [0] * (len(lines) + 1), list(lines), 0)
     return Grid(names, list(columns), "\t", records, 0, traits=dict(enumerate(traits)))

@@ -17,10 +17,8 @@ from ..inputs.values import FloatArray
 
 # %% ../../nbs/api/transport/balancing.ipynb #fc2160b2
 _FEWEST = 256  # smaller batches would be visibly dependent
-_WIDEST, _MOST_BATCHES = (
-    16,
-    64,
-)  # more numbers for a row, or more batches, suggest a path in each row
+# More numbers for a row, or more batches, suggest a path in each row.
+_WIDEST, _MOST_BATCHES = 16, 64
 
 
 class Balanced(np.random.Generator):

@@ -31,7 +31,7 @@ class Numerics:
     fewest_sites: int = 128  # a smaller sample gets the points of one this large
     patience: int = 1  # divides the gain at which a search stops
     is_bounded: bool = True  # whether a law without a map gets few, balanced points
-    find: Callable[..., list[DualSolution]] | None = None  # another search than today's
+    find: Callable[..., list[DualSolution]] | None = None  # in place of `find_potentials`
 
     @classmethod
     def checked(cls, p: object, solver: object, accuracy: object) -> "Numerics":

@@ -14,11 +14,8 @@ from .local import LocalProblem, Proposal, scatter, soft_assignment
 from .sites import Array
 
 # %% ../../nbs/api/transport/sag.ipynb #fb7dead0
-_BLOCKS, _PASSES, _MOST_RUNS = (
-    16,
-    4,
-    64,
-)  # a run is a few passes over the blocks, and is then checked
+# A run is a few passes over the blocks, and is then checked.
+_BLOCKS, _PASSES, _MOST_RUNS = 16, 4, 64
 _PICKS = np.random.default_rng(0).integers(
     _BLOCKS, size=(_MOST_RUNS, _PASSES * _BLOCKS), dtype=np.int32
 )

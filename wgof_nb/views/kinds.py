@@ -63,10 +63,8 @@ def _differences(observed: Observed, line: RowMap) -> tuple[FloatArray, FloatArr
     return gaps[0], z * (z * gaps[0] > 0) * (is_free | [False, False, True, True])
 
 # %% ../../nbs/api/views/kinds.ipynb #3c2e09e4
-_BINS, _STRETCHES = (
-    48,
-    (4, 8, 12),
-)  # the bins span the sample, without its outermost 2% on each side
+# The bins span the sample, without its outermost 2% on each side.
+_BINS, _STRETCHES = 48, (4, 8, 12)
 
 
 def _dip(own: FloatArray, law: FloatArray) -> float:
@@ -108,8 +106,8 @@ _FEWEST_VALUES = 10  # a law with fewer, as that of an indicator, has only its m
 UNCLEAR = "not distributed as in the model"
 
 
-def _mean_words(own: FloatArray, law: FloatArray) -> str:
-    if abs(own.mean() - law.mean()) <= _CLEAR * np.sqrt((own.var() + law.var()) / (2 * len(own))):
+def _mean_words(own: FloatArray, law: FloatArray, worth: float) -> str:
+    if abs(own.mean() - law.mean()) <= _CLEAR * np.sqrt((own.var() + law.var()) / (2 * worth)):
         return UNCLEAR
     side = "higher" if own.mean() > law.mean() else "lower"
     return f"{side} on average than in the model ({own.mean():.3g} against {law.mean():.3g})"
@@ -118,8 +116,9 @@ def _mean_words(own: FloatArray, law: FloatArray) -> str:
 def kind_of_fault(observed: Observed, line: RowMap, searched: int = 0) -> str:
     """Words to follow "is". `searched` counts the free numbers that were tuned to find the line."""
     own, law = line(observed.sample.residuals), line(observed.law_points())
+    worth = observed.worth(own, law) or len(own)
     if len(np.unique(law)) < _FEWEST_VALUES:
-        return _mean_words(own, law)
+        return _mean_words(own, law, worth)
     size = max(abs(own).max(), abs(law).max())  # keeps the squares of vast values finite
     own, law = own / size, law / size
     extremes = np.quantile(law, order_statistics(len(own)).levels[[0, -1]])
@@ -132,7 +131,7 @@ def kind_of_fault(observed: Observed, line: RowMap, searched: int = 0) -> str:
     least = np.where(abs(z) == abs(z).max(), _CLEAR, _CLEAR_BESIDE_ANOTHER)
     shift, width, skew, tails = abs(z) * (z**2 >= least**2 + searched)
     shifted = f"shifted {'upwards' if z[0] > 0 else 'downwards'} from the model"
-    noise = np.sqrt(len(own) / (observed.worth(own, law) or len(own)))
+    noise = np.sqrt(len(own) / worth)
     if (dip := _dip(own, law) / noise) ** 2 >= _CLEAR_DIP**2 + searched:
         shape = "more clustered than the model"
     elif skew and (not tails or abs(gaps[2]) > abs(gaps[3])):
