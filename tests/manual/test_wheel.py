@@ -38,9 +38,9 @@ def blocks(language, markdown):
     return re.findall(rf"```{language}\n(.*?)```", markdown, re.S)
 
 
-def prose_of(page):
+def text_of(page, kind):
     cells = json.loads(page.read_text(encoding="utf-8"))["cells"]
-    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == kind)
 
 
 def numbered(examples):
@@ -91,14 +91,16 @@ def test_the_installed_command(site, tmp_path):
     assert (tmp_path / "fit.png").stat().st_size
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if text_of(page, "code")], ids=lambda page: page.stem
+)
 def test_every_cell_of_a_page(site, tmp_path, page):
     shutil.copy(page, tmp_path / "page.ipynb")
     run_python(site, tmp_path, RUN_PAGE)
 
 
 def test_the_package_that_the_plugin_tutorial_ships(site, tmp_path):
-    prose = prose_of(NBS / "guide/plugins.ipynb")
+    prose = text_of(NBS / "guide/plugins.ipynb", "markdown")
     (module,), (settings,) = blocks("python", prose), blocks("toml", prose)
     source, installed = tmp_path / "source", tmp_path / "installed"
     source.mkdir()
