@@ -57,7 +57,7 @@ def copied_rows(own: FloatArray, drawn: FloatArray) -> str | None:
     else:
         return None
     return (
-        f"{what}, exactly or nearly, as they do if a generator has memorized its training rows. "
+        f"{what}, exactly or nearly, as happens if a generator has memorized its training rows. "
         "The p-value is then too large. Test against rows that the model has not seen."
     )
 
