@@ -114,7 +114,7 @@ def _normal_correlation(columns: FloatArray) -> FloatArray:
         )
     return np.asarray(corr)
 
-
+# %% ../../nbs/api/copulas/elliptical.ipynb #483e2e4b
 def _fit_correlation(corr: FloatArray, scores: FloatArray, df: float, gain: float) -> FloatArray:
     """Climb from `corr` until a step adds less than `gain` to the mean log-likelihood."""
     dim, n = scores.shape
@@ -221,7 +221,7 @@ def normal_score_table(df: float) -> _Table:
     end = float(_asinh_quantile(df, np.array(_LONGEST_ODDS)))
     return _Table(lambda asinh_x: -special.ndtri(special.stdtr(df, -np.sinh(asinh_x))), end)
 
-
+# %% ../../nbs/api/copulas/elliptical.ipynb #1ae7b79b
 def _t_scores(df: float, u: FloatArray) -> FloatArray:
     # The floor keeps the square of a score from overflowing.
     tail = np.minimum(u, 1 - u).clip(10 ** -min(100, 100 * df))

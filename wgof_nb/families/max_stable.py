@@ -41,7 +41,7 @@ def _fit_by_likelihood(residuals: FloatArray, near: Start | None = None) -> Para
             or maximize(likelihood, *Gumbel._search_range(dim), knots=5, tolerance=1e-7)
         }
 
-
+# %% ../../nbs/api/families/max_stable.ipynb #3c17137a
 @dataclass(frozen=True, eq=False)
 class _Uniforms:
     """Read-only uniforms as a cache's key. Equal arrays are one key."""
@@ -68,7 +68,7 @@ class _Logistic(Joint):
         log_generators *= -1 / self.copula.theta
         return log_generators.T
 
-
+# %% ../../nbs/api/families/max_stable.ipynb #396704b8
 def _logistic_law(margins: StandardMargins, params: Params) -> Joint:
     laws = margins.laws(params["dim"])
     return _Logistic(Gumbel.from_params(params, len(laws)), laws)

@@ -41,7 +41,7 @@ def _starts(x: FloatArray, k: int) -> FloatArray:
         labels.append(squares.argmin(axis=0))
     return np.asarray(np.array(labels)[:, None] == np.arange(k)[:, None], dtype=np.float64)
 
-
+# %% ../../nbs/api/families/mixture.ipynb #824d47f7
 def _products(x: FloatArray) -> FloatArray:
     """Each row's 1, coordinates and their products, in which both steps of EM are linear."""
     return np.hstack([np.ones((len(x), 1)), x, (x[:, :, None] * x[:, None]).reshape(len(x), -1)])

@@ -49,7 +49,7 @@ def _with_shape(vine: Vine, shape: Params) -> Vine:
         [[remade(*item) for item in tree.items()] for tree in _named_pairs(vine)]
     )
 
-
+# %% ../../nbs/api/families/vines.ipynb #0b5e6fe5
 def _fit(vine: Vine, u: FloatArray) -> Params:
     if u.shape[1] != vine.dim:
         raise InputError(f"it joins {vine.dim} variables, and the data have {u.shape[1]} columns.")

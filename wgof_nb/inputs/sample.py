@@ -153,7 +153,7 @@ def _read_cell(cell: Any, column: str, row: int) -> float:
         + (_IF_LABELS.format(column) if isinstance(cell, str | bool | np.bool_) else "")
     )
 
-
+# %% ../../nbs/api/inputs/sample.ipynb #a09b30d5
 def read_column(name: str, cells: NDArray[Any], is_discrete: bool) -> FloatArray:
     """The column as floats, with NaN for a missing cell."""
     if cells.ndim == 1 and cells.dtype.kind in "fiu" + "b" * is_discrete:

@@ -90,7 +90,7 @@ def _our_settings() -> Iterator[None]:
     ):
         yield
 
-
+# %% ../../nbs/api/kernels/compiler.ipynb #dec06efd
 @lru_cache(maxsize=48)
 @_our_settings()
 def _executable(function: Any, store: Any, static: Any, tree: Any, leaves: Any) -> Any:
@@ -109,7 +109,7 @@ def _executable(function: Any, store: Any, static: Any, tree: Any, leaves: Any) 
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(_cpu().client))
         raise
 
-
+# %% ../../nbs/api/kernels/compiler.ipynb #fa9fded0
 def kernel(function: Callable[..., _Output], uses: tuple[str, ...] = ()) -> Callable[..., _Output]:
     """Compile `function`. Its positional arguments hold 32-bit arrays; keywords are constants.
 

@@ -33,7 +33,7 @@ Examples:
 """
 _hookspec = pluggy.HookspecMarker(PROJECT)
 
-
+# %% ../../nbs/api/plugins/hooks.ipynb #6cc0a04d
 @_hookspec
 def wgof_families() -> Mapping[str, Family | Callable[..., Family]] | None:
     """The hook by which a plugin offers families of laws.
@@ -70,7 +70,7 @@ def wgof_copulas() -> Mapping[str, type] | None:
         ...     return {"positive-frank": PositiveFrank}
     """
 
-
+# %% ../../nbs/api/plugins/hooks.ipynb #c4a6c7c2
 @_hookspec
 def wgof_samplers() -> Mapping[tuple[str, str], FamilySampler] | None:
     """The hook by which a plugin offers samplers, for `get_family(family, sampler=name)`.
@@ -111,7 +111,7 @@ def wgof_estimators() -> Mapping[tuple[str, str], Estimator | Group] | None:
         ...     return {("normal", "ml"): most_likely}
     """
 
-
+# %% ../../nbs/api/plugins/hooks.ipynb #cf76ef66
 @_hookspec
 def wgof_views() -> Mapping[str, Callable[[FloatArray], object]] | None:
     """The hook by which a plugin offers views, for `gof(data, null, views=[name])`.

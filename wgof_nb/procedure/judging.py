@@ -47,7 +47,7 @@ def _warn_of_replicates(outcomes: Sequence[Outcome], failures: list[str]) -> Non
             AccuracyWarning,
         )
 
-
+# %% ../../nbs/api/procedure/judging.ipynb #3bfe5144
 def collect(
     outcomes: Iterable[Outcome],
     pivot: Pivot,
@@ -72,9 +72,6 @@ def collect(
     return pivot.replicates()
 
 # %% ../../nbs/api/procedure/judging.ipynb #b0a389e7
-_PIVOT_PATIENCE = 100  # replicates, after each of which a long run refits its pivot less often
-
-
 class Null(Protocol):
     """The null distribution of a procedure. A run stops at `enough` replicates as large."""
 
@@ -85,6 +82,9 @@ class Null(Protocol):
     def weights(self) -> list[int]: ...
 
     def replicates(self, observed: Outcome) -> FloatArray: ...
+
+# %% ../../nbs/api/procedure/judging.ipynb #b1647ed9
+_PIVOT_PATIENCE = 100  # replicates, after each of which a long run refits its pivot less often
 
 
 @dataclass(eq=False)

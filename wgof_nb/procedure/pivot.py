@@ -73,7 +73,7 @@ def _designs(
         if x.shape[1] <= _MOST_FOR_SQUARES:
             yield np.hstack([x, (x**2 - 1) / 2])
 
-
+# %% ../../nbs/api/procedure/pivot.ipynb #e9aace1c
 def log_typical(
     shapes: FloatArray, values: FloatArray, volumes: FloatArray | None = None
 ) -> FloatArray:
@@ -112,7 +112,7 @@ def _steadied(values: FloatArray, at_own: FloatArray, at_source: FloatArray) -> 
     after, before = ((np.log(values) - at)[known].var(axis=0) for at in (at_own, at_source))
     return np.asarray(values * np.exp((at_source - at_own) * (after < _MOST_NOISE_LEFT * before)))
 
-
+# %% ../../nbs/api/procedure/pivot.ipynb #04b02ae8
 class Pivot:
     """Replicates, brought to the data's `shape`."""
 

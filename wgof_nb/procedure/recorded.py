@@ -54,7 +54,7 @@ UNCALIBRATED_ROUNDING = (
     "the data."
 )
 
-
+# %% ../../nbs/api/procedure/recorded.ipynb #d6eb926c
 class Recording(NamedTuple):
     """The rows that the views are to see, and the way to make replicates like them."""
 
@@ -88,7 +88,7 @@ class Recording(NamedTuple):
         views = tuple(view.for_data(restore, self.grids, is_spread) for view in procedure.views)
         return replace(procedure, setup=setup, views=views, resampler=self.resampler)
 
-
+# %% ../../nbs/api/procedure/recorded.ipynb #216b8cee
 def _runs(scores: FloatArray) -> Grid | None:
     """The grid whose cells are the runs of tied scores."""
     if len(counts := np.unique(scores, return_counts=True)[1]) == len(scores):
@@ -107,7 +107,7 @@ def _of_ranks(setup: Setup, scores: FloatArray) -> Recording:
     grids = list(map(_runs, scores.T))
     return found._replace(untied=spread(scores, grids, settled(scores, grids, start)))
 
-
+# %% ../../nbs/api/procedure/recorded.ipynb #5bc8a4c5
 def recording(procedure: Procedure, x: FloatArray, steps: Sequence[float | None]) -> Recording:
     """That of the tested rows `x`, whose columns have these `steps` where they are known."""
     setup = procedure.setup

@@ -147,7 +147,7 @@ def _why_left_out(grid: Grid, column: int) -> str | None:
         return "it counts the rows"
     return "dates" if all(map(_COMPACT_DATE.fullmatch, cells)) else None
 
-
+# %% ../../nbs/api/tables/columns.ipynb #3a744037
 def _choose(
     grid: Grid, names: list[str], wanted: Sequence[str], beside: Collection[int], notes: list[str]
 ) -> list[int]:

@@ -114,7 +114,7 @@ def _find_header(
     padded_title = look.width > 1 and look.rows[index][1:] == [""] * (look.width - 1)
     return None if padded_title and numeric != [0] else (index, names)
 
-
+# %% ../../nbs/api/tables/layout.ipynb #4952038c
 def _is_title(row: list[str]) -> bool:
     filled = [cell for cell in row if cell]
     return row[0].startswith("#") or 2 * sum(map(is_word, filled)) > len(filled)
@@ -141,7 +141,7 @@ def _check_one_header(look: Glimpse, records: Records, lines: list[str], header:
             f"header on line {line - 1}. Correct it, or pass --lines {line}: if it is the header."
         )
 
-
+# %% ../../nbs/api/tables/layout.ipynb #2197c363
 def _find_start(
     look: Glimpse, records: Records, lines: list[str], header: bool | None
 ) -> tuple[int | None, list[str] | None, int]:

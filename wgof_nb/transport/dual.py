@@ -56,7 +56,7 @@ class Candidates(NamedTuple):
     value: Array  # the dual's value on these points
     cost: Array  # of sending each point to its best site; it equals the value at the maximum
 
-
+# %% ../../nbs/api/transport/dual.ipynb #0806a468
 def _ranked_keys(sweep: Sweep, y: Array) -> tuple[Array, Array]:
     tile, fold = sweep.over(y)
     floor: Array = 0.0
@@ -85,7 +85,7 @@ def _ranked_keys(sweep: Sweep, y: Array) -> tuple[Array, Array]:
     keys = lax.scan(rank, jnp.full_like(y[0], -FAR), length=N_RANKED)[1]
     return keys, keys[0] + floor
 
-
+# %% ../../nbs/api/transport/dual.ipynb #706994fd
 @kernel
 def find_candidates(
     sites: Sites, potential: Array, points: Points, twist: Array = None, *, p: float

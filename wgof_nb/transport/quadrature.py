@@ -65,7 +65,7 @@ def _stretched_sobol(dim: int, size: int, stream: int, deep: bool) -> tuple[Floa
 # checks its error on the same few more.
 _remembered_sobol = lru_cache(maxsize=24)(_stretched_sobol)
 
-
+# %% ../../nbs/api/transport/quadrature.ipynb #604a0296
 def _rows(law: Law, make: Callable[..., FloatArray], *arguments: Any) -> FloatArray:
     if law._is_ours:
         return make(*arguments)

@@ -35,7 +35,7 @@ class QuantileFunction(NamedTuple):
             points, weights = points[order], weights[order]
         return cls(points, weights, np.cumsum(weights))
 
-
+# %% ../../nbs/api/transport/quantile.ipynb #e9d7d69d
 class SortedPlan(NamedTuple):
     """The best plan on a line, with one entry for each site."""
 

@@ -133,7 +133,7 @@ class Setup:
     def __getstate__(self) -> dict[str, Any]:
         return vars(replace(self))  # points are quicker to make again than to send
 
-
+# %% ../../nbs/api/views/batch.ipynb #c80ee41e
 @dataclass(eq=False)
 class Reference:
     """A fitted law in standard units. What views prepare from it is kept here."""

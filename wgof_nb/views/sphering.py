@@ -80,7 +80,7 @@ def _principal_axes(correlations: FloatArray) -> FloatArray:
     axes = np.linalg.eigh(correlations + LEAN).eigenvectors.mT[..., ::-1, :]
     return np.asarray(axes * np.copysign(1, axes @ np.cos(np.arange(axes.shape[-1])))[..., None])
 
-
+# %% ../../nbs/api/views/sphering.ipynb #5656986f
 _MOST_IN_SINGLE = 2**21  # rows; with more, the sums' rounding errors near their sampling errors
 
 
