@@ -4,7 +4,7 @@ import importlib
 import inspect
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -99,9 +99,13 @@ class Entry:
         elif not inspect.isroutine(self.value) or isinstance(self.value, _PROPERTIES):
             return None
         signature = inspect.signature(self.value)
-        return signature.replace(
-            parameters=[p for p in signature.parameters.values() if not re.match("self$|_", p.name)]
-        )
+        shown = {
+            name: p for name, p in signature.parameters.items() if not re.match("self$|_", name)
+        }
+        for name, field in getattr(self.value, "__dataclass_fields__", {}).items():
+            if name in shown and field.default_factory is not MISSING:
+                shown[name] = shown[name].replace(default=field.default_factory())
+        return signature.replace(parameters=list(shown.values()))
 
     @property
     def lineage(self) -> list["Entry"]:
