@@ -122,7 +122,10 @@ def load(name: str) -> tuple[list[dict], str]:
 def table(rows: Iterable[dict], columns: Mapping[str, Callable[[dict], object]]) -> str:
     """A Markdown table. `columns` maps each heading to the function that fills its cells."""
     body = [[str(cell(row)) for cell in columns.values()] for row in rows]
-    lines = [list(columns), ["---"] * len(columns), *body]
+    is_text = [
+        any(cell[:1] not in "0123456789+-" for cell in column) for column in zip(*body, strict=True)
+    ]
+    lines = [list(columns), [":--" if text else "--:" for text in is_text], *body]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 

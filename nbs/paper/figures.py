@@ -69,11 +69,6 @@ def figure(*panels, columns=3):
     plt.show()
 
 
-def table(header, rows):
-    lines = [header, [":--"] * len(header), *rows]
-    return Markdown("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines))
-
-
 def beside_full(quick):
     """A quick run's rates at the end of each curve, beside the stored ones."""
     rows = []
@@ -81,4 +76,5 @@ def beside_full(quick):
         rates = [f"{run['rate'][t][-1]:.2f}" for t in WASSERSTEIN for run in (result, load(name))]
         rows.append([f"`{name}`", f"{result['settings']['at'][-1]:.3g}", *rates])
     header = [f"$W_{test[1]}$, {size}" for test in WASSERSTEIN for size in ("quick", "full")]
-    return table(["experiment", "at", *header], rows)
+    lines = [["experiment", "at", *header], [":--", *["--:"] * (1 + len(header))], *rows]
+    return Markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
